@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Finds the Python that GNU Radio was built for, where it looks for packages, and a
+# pybind11 whose types can derive from GNU Radio's.
+
+# GNU Radio's CMake package names its Python; the first one on the path may be another.
+set(Python3_EXECUTABLE ${PYTHON_EXECUTABLE} CACHE FILEPATH "GNU Radio's Python")
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+execute_process(
+    COMMAND ${Python3_EXECUTABLE} -c "from gnuradio.gr import gr_python; print(gr_python.__file__)"
+    OUTPUT_VARIABLE GR_BINDINGS OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE FAILED ERROR_QUIET)
+if(FAILED)
+    message(FATAL_ERROR "${Python3_EXECUTABLE} cannot import GNU Radio. "
+        "Name the Python that can with -DPython3_EXECUTABLE=...")
+endif()
+
+# pybind11 shares types only between modules with the same internals tag, which holds its
+# version and the compiler's ABI. A mismatch would show later, as "unknown base type".
+set(PROBE ${CMAKE_CURRENT_BINARY_DIR}/pybind_probe)
+file(WRITE ${PROBE}.cc "#include <pybind11/pybind11.h>\nextern const char tag[] = PYBIND11_INTERNALS_ID;\n")
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+try_compile(PROBE_BUILT ${PROBE} ${PROBE}.cc COPY_FILE ${PROBE}.a
+    CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${pybind11_INCLUDE_DIR};${Python3_INCLUDE_DIRS}")
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
+file(STRINGS ${PROBE}.a OUR_TAG REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+file(STRINGS ${GR_BINDINGS} THEIR_TAG REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+if(THEIR_TAG AND NOT OUR_TAG STREQUAL THEIR_TAG)
+    message(FATAL_ERROR "pybind11 ${pybind11_VERSION} with this compiler gives ${OUR_TAG}, but GNU "
+        "Radio was built with ${THEIR_TAG}. Use the compiler and the pybind11 of the "
+        "distribution that GNU Radio came from.")
+endif()
+message(STATUS "pybind11 and the compiler suit GNU Radio's: ${OUR_TAG}")
+
+# A directory under the prefix that this Python already searches, or else the usual one.
+set(GR_PYTHON_DIR "" CACHE PATH "Where the Python package goes; empty to work it out")
+if(NOT GR_PYTHON_DIR)
+    execute_process(COMMAND ${Python3_EXECUTABLE} -c [[
+import os, site, sys
+prefix = os.path.normpath(sys.argv[1])
+found = [d for d in site.getsitepackages() if d.startswith(os.path.join(prefix, "lib"))]
+usual = "lib/python%d.%d/site-packages" % sys.version_info[:2]
+print(os.path.relpath(found[0], prefix) if found else usual)
+]] ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE GR_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()

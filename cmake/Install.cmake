@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Helpers for installing, and the `uninstall` target.
+include(GNUInstallDirs)
+
+# Installs a target that finds our libraries by a relative path, so that it works from any
+# prefix and with no ldconfig.
+function(install_with_run_path target destination)
+    get_filename_component(folder ${destination} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH libraries ${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/${libraries}")
+    install(TARGETS ${target} ${ARGN} LIBRARY DESTINATION ${destination})
+endfunction()
+
+add_custom_target(uninstall
+    COMMAND ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
+        -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)

@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The burst receiver: samples in, packets out. It finds each user's bursts, and estimates
+ * and follows their timing, carrier and power, at any input scale. */
+#ifndef DSTBC_RECEIVER_H
+#define DSTBC_RECEIVER_H
+
+#include <dstbc/pulse.h>
+#include <dstbc/scheme.h>
+
+typedef struct dstbc_receiver dstbc_receiver;
+
+typedef struct {
+    int user;
+    unsigned sequence;
+    bool intact; /* the CRC holds; otherwise the payload is only a best guess */
+    const uint8_t *payload; /* valid during the callback */
+    size_t bytes;
+    double start;  /* the burst's first sample, quiet edge included, in input samples */
+    double length; /* in input samples */
+    double cfo;    /* cycles a symbol */
+    double snr_db;
+} dstbc_packet;
+
+/* Every burst that is found ends in one of the next four counts. */
+typedef struct {
+    uint64_t found;
+    uint64_t delivered;
+    uint64_t bad_header;
+    uint64_t bad_crc;
+    uint64_t dropped;    /* cut short by a gap, the end of the input, or the next burst */
+    uint64_t misaligned; /* bursts that "mmpl" could not decode jointly with another */
+} dstbc_user_counts;
+
+typedef struct {
+    uint64_t samples;
+    uint64_t gaps;
+    uint64_t bad_samples; /* not finite, and taken as zero */
+    uint64_t clipped;     /* a real or an imaginary part of size 1, near enough */
+} dstbc_input_counts;
+
+typedef struct {
+    const dstbc_scheme *scheme;
+    int users;
+    int rx_antennas;
+    double sps;          /* nominal; it need not be whole */
+    dstbc_pulse pulse;   /* own taps are at `sps`, rounded */
+    const char *decoder; /* for the payload: "tracking", "itic" or "mmpl" */
+    int method;          /* of "itic" and "mmpl" */
+    int paths;           /* of the tracker; 0 for the default */
+    double max_cfo;      /* carrier offsets are searched to this, in cycles a symbol */
+    bool search;         /* false to take only what `dstbc_receiver_expect` announces */
+
+    /* Called from within `process`, `skip` and `flush` for each burst with a good header.
+     */
+    void (*on_packet)(void *context, const dstbc_packet *packet);
+    void *context;
+} dstbc_receiver_settings;
+
+DSTBC_API dstbc_receiver_settings dstbc_receiver_defaults(void);
+DSTBC_API dstbc_status dstbc_receiver_create(dstbc_receiver **receiver,
+                                             const dstbc_receiver_settings *settings,
+                                             dstbc_error *error);
+DSTBC_API void dstbc_receiver_destroy(dstbc_receiver *receiver);
+DSTBC_API void dstbc_receiver_reset(dstbc_receiver *receiver);
+
+/* `in` has an array of `count` samples for each antenna. All are consumed. */
+DSTBC_API void dstbc_receiver_process(dstbc_receiver *receiver,
+                                      const dstbc_complex *const *in, size_t count);
+
+/* Finishes with the samples so far, as at the end of the input. More may follow. */
+DSTBC_API void dstbc_receiver_flush(dstbc_receiver *receiver);
+
+/* Declares a gap of `missing` samples, which later packets' `start` includes. */
+DSTBC_API void dstbc_receiver_skip(dstbc_receiver *receiver, uint64_t missing);
+
+/* Announces a burst, just before its samples are given, with its true `user`, `start`,
+ * `cfo` and mean `power` at each antenna. For measuring what estimation costs. */
+DSTBC_API dstbc_status dstbc_receiver_expect(dstbc_receiver *receiver, int user,
+                                             double start, double cfo, double power,
+                                             dstbc_error *error);
+
+DSTBC_API dstbc_user_counts dstbc_receiver_user_counts(const dstbc_receiver *receiver,
+                                                       int user);
+DSTBC_API dstbc_input_counts dstbc_receiver_input_counts(const dstbc_receiver *receiver);
+
+#endif

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Where the tracker's paths came from: their recent decisions, hard and soft.
+ *
+ * After a step, lane i is survivor i >> bits continued by data matrix i's low bits. */
+#ifndef DSTBC_CORE_DECODE_LINEAGE_H
+#define DSTBC_CORE_DECODE_LINEAGE_H
+
+#include "decode/engine.h"
+
+typedef struct {
+    uint16_t *index;
+    float *ratios;
+    int survivors;
+    int lanes_before;
+} lineage_step;
+
+typedef struct {
+    int paths;
+    int bits;
+    int delay; /* steps; the ring holds twice as many */
+    bool soft;
+
+    int oldest;
+    int count;
+    lineage_step *steps; /* [2 * delay] */
+    int32_t *parents;    /* [2 * delay][paths]: each survivor's lane before the step */
+    float *costs;        /* when soft, [2 * delay][lanes]: every lane before the step */
+    float *masses;       /* when soft, [2][lanes] */
+    uint64_t *recent;    /* [2][paths]: each survivor's last decisions, newest lowest */
+} lineage;
+
+void lineage_init(lineage *self, pool *memory, int paths, int bits, int delay, bool soft);
+void lineage_reset(lineage *self);
+void lineage_copy(lineage *to, const lineage *from);
+
+/* Drops from `parents` each lane whose last decisions equal a better one's, and returns
+ * how many are left. Follow it with `lineage_extend`. */
+int lineage_merge(lineage *self, const float *costs, int32_t *parents, int count,
+                  int users);
+
+/* Records a step. `costs` covers the `lanes` that there were before it, and is zero for
+ * the best. Decisions older than the delay are written out as room is needed. */
+void lineage_extend(lineage *self, const float *costs, int lanes, const int32_t *parents,
+                    int count, uint16_t *index, float *ratios);
+
+/* Writes out every pending decision. */
+void lineage_decide(lineage *self, const float *costs, int lanes);
+
+#endif

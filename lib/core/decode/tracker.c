@@ -1,0 +1,434 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "decode/tracker.h"
+
+#include "decode/lineage.h"
+
+#include <string.h>
+
+enum { SYMBOLS_BETWEEN_RESCALES = 2048 };
+
+/* Nats behind the best path at which another is dropped. */
+static const float BEAM = 12;
+
+/* The least variance that a gain picks up in a block, relative to its power. It follows
+ * slow fading, and lets a path whose S has gone wrong learn the channel anew. */
+static const double LEAST_DRIFT = 0.002;
+
+/* The share of a symbol's power below which a sample is the faint start of its pulse. */
+static const float FAINT = 0.1F;
+
+typedef struct {
+    int place; /* among the users present, or -1 */
+    int64_t symbols;
+    float power;
+    float drift; /* added to each gain's variance at every block */
+} member;
+
+/* All that changes as the search runs, but for the paths and their lineage. */
+typedef struct {
+    path_layout layout;
+    int lanes; /* paths now */
+    member members[DSTBC_MAX_USERS];
+    int present[DSTBC_MAX_USERS]; /* users by place */
+} roster;
+
+struct tracker {
+    const kernels *run;
+    const dstbc_scheme *scheme;
+    int most_paths;
+    float drift;
+    float *codebook; /* spread over lanes */
+
+    roster now;
+    float *paths;
+    float *spare;
+    float *costs;
+    int32_t *parents;
+    lineage history;
+};
+
+static path_layout layout_for(path_layout layout, int users)
+{
+    int rank = users * layout.tx_antennas;
+    layout.users = users;
+    layout.covariance = PATH_CHANNEL + layout.rx_antennas * rank * 2;
+    layout.symbols = layout.covariance + rank * rank;
+    layout.errors = layout.symbols + rank * layout.columns * 2;
+    layout.fields = layout.errors + layout.rx_antennas * 2;
+    return layout;
+}
+
+int tracker_default_paths(const dstbc_scheme *scheme)
+{
+    return (int)clamp(8192.0 / scheme->matrices, 8, 32);
+}
+
+void tracker_limit_paths(tracker *self, int paths)
+{
+    self->most_paths = paths;
+}
+
+dstbc_status tracker_create(tracker **made, pool *memory, const kernels *run,
+                            const tracker_settings *settings, dstbc_error *error)
+{
+    const dstbc_scheme *scheme = settings->scheme;
+    int n = scheme->tx_antennas;
+    int paths = settings->paths;
+    int delay = settings->decision_delay;
+    path_layout layout = {.tx_antennas = n,
+                          .rx_antennas = settings->rx_antennas,
+                          .columns = n + settings->longest - 1};
+    layout = layout_for(layout, settings->users);
+    size_t lanes = round_up((size_t)paths * scheme->matrices, GROUP);
+    double floats = 2.0 * (double)lanes *
+                    (layout.fields + (settings->soft ? delay * settings->users : 0));
+    double megabytes = floats * sizeof(float) / 0x1p20;
+    if (megabytes > DSTBC_MAX_SEARCH_MEGABYTES)
+        return FAIL(error, DSTBC_TOO_LARGE,
+                    "paths is %d, which takes %.0f MB with %d users and %d data "
+                    "matrices; the search "
+                    "must fit in %d MB, so use %d paths or fewer, or a smaller scheme",
+                    paths, megabytes, settings->users, scheme->matrices,
+                    DSTBC_MAX_SEARCH_MEGABYTES,
+                    (int)(paths * DSTBC_MAX_SEARCH_MEGABYTES / megabytes));
+
+    tracker *self = POOL_NEW(memory, tracker, 1);
+    TRY(pool_status(memory, error));
+    double turn_per_block = 2 * M_PI * settings->doppler * n;
+    *self =
+        (tracker){.run = run,
+                  .scheme = scheme,
+                  .most_paths = paths,
+                  .drift = (float)fmax(LEAST_DRIFT, 4 * turn_per_block * turn_per_block),
+                  .now.layout = layout};
+    int spread = MAX(scheme->matrices, GROUP);
+    self->codebook = POOL_NEW(memory, float, (size_t)spread *n *n * 2);
+    self->paths = POOL_NEW(memory, float, lanes *layout.fields);
+    self->spare = POOL_NEW(memory, float, lanes *layout.fields);
+    self->costs = POOL_NEW(memory, float, lanes);
+    self->parents = POOL_NEW(memory, int32_t, paths + GROUP);
+    lineage_init(&self->history, memory, paths, scheme->block_bits,
+                 delay * settings->users, settings->soft);
+    TRY(pool_status(memory, error));
+    for (int q = 0; q < spread; q++)
+        spread_matrix(scheme, q,
+                      self->codebook + (size_t)(q / GROUP) * n * n * 2 * GROUP +
+                          q % GROUP);
+    tracker_reset(self);
+    *made = self;
+    return DSTBC_OK;
+}
+
+static int groups(const tracker *self)
+{
+    return (self->now.lanes + GROUP - 1) / GROUP;
+}
+
+static float *field(const tracker *self, int group, int index)
+{
+    return self->paths + ((size_t)group * self->now.layout.fields + index) * GROUP;
+}
+
+static void fill(tracker *self, int index, float value)
+{
+    for (int group = 0; group < groups(self); group++)
+        for (int lane = 0; lane < GROUP; lane++)
+            field(self, group, index)[lane] = value;
+}
+
+static void swap_paths(tracker *self)
+{
+    float *old = self->paths;
+    self->paths = self->spare;
+    self->spare = old;
+}
+
+void tracker_reset(tracker *self)
+{
+    self->now.layout = layout_for(self->now.layout, 0);
+    self->now.lanes = 1;
+    for (int j = 0; j < DSTBC_MAX_USERS; j++)
+        self->now.members[j].place = -1;
+    fill(self, PATH_COST, NEVER);
+    self->paths[0] = 0;
+    lineage_reset(&self->history);
+}
+
+void tracker_copy(tracker *to, const tracker *from)
+{
+    to->now = from->now;
+    memcpy(to->paths, from->paths,
+           sizeof(float) * groups(from) * from->now.layout.fields * GROUP);
+    lineage_copy(&to->history, &from->history);
+}
+
+/* The field that held `index` when the users were laid out as `old`, or -1 if it is new.
+ * The user at place `gone` has since left. */
+static int old_field(const path_layout *layout, const path_layout *old, int gone,
+                     int index)
+{
+    int n = layout->tx_antennas;
+    int rank = layout->users * n;
+    int old_rank = old->users * n;
+    int row = 0;
+    int column = 0;
+    int found = index;
+    if (index >= layout->errors)
+        return -1;
+    if (index >= layout->symbols) {
+        int size = layout->columns * n * 2;
+        int place = (index - layout->symbols) / size;
+        row = (place + (place >= gone)) * n;
+        found = old->symbols + index - layout->symbols + (place >= gone) * size;
+    } else if (index >= layout->covariance) {
+        row = (index - layout->covariance) / rank;
+        column = (index - layout->covariance) % rank;
+        row += row >= gone * n ? n : 0;
+        column += column >= gone * n ? n : 0;
+        found = old->covariance + row * old_rank + column;
+    } else if (index >= PATH_CHANNEL) {
+        int gain = (index - PATH_CHANNEL) / 2;
+        row = gain % rank + (gain % rank >= gone * n ? n : 0);
+        found = PATH_CHANNEL + (gain / rank * old_rank + row) * 2 +
+                (index - PATH_CHANNEL) % 2;
+    }
+    return index == PATH_COST || (row < old_rank && column < old_rank) ? found : -1;
+}
+
+static void repack(tracker *self, int users, int gone)
+{
+    path_layout old = self->now.layout;
+    path_layout *layout = &self->now.layout;
+    *layout = layout_for(old, users);
+    swap_paths(self);
+    for (int index = 0; index < layout->fields; index++) {
+        int source = old_field(layout, &old, gone, index);
+        if (source < 0)
+            fill(self, index, 0);
+        for (int group = 0; source >= 0 && group < groups(self); group++)
+            memcpy(field(self, group, index),
+                   self->spare + ((size_t)group * old.fields + source) * GROUP,
+                   sizeof(float) * GROUP);
+    }
+}
+
+static int variance_field(const path_layout *layout, int place, int antenna)
+{
+    return layout->covariance + (place * layout->tx_antennas + antenna) *
+                                    (layout->users * layout->tx_antennas + 1);
+}
+
+static int channel_field(const path_layout *layout, int place, int m, int antenna)
+{
+    return PATH_CHANNEL +
+           ((m * layout->users + place) * layout->tx_antennas + antenna) * 2;
+}
+
+static int symbol_field(const path_layout *layout, int place, int column, int antenna)
+{
+    return layout->symbols +
+           ((place * layout->columns + column) * layout->tx_antennas + antenna) * 2;
+}
+
+static void fill_complex(tracker *self, int index, cfloat value)
+{
+    fill(self, index, crealf(value));
+    fill(self, index + 1, cimagf(value));
+}
+
+void tracker_join(tracker *self, int user, float power, const cfloat *channel)
+{
+    const path_layout *layout = &self->now.layout;
+    int place = layout->users;
+    repack(self, place + 1, DSTBC_MAX_USERS);
+    self->now.present[place] = user;
+    self->now.members[user] = (member){
+        .place = place, .power = power, .drift = channel ? 0 : power * self->drift};
+    for (int a = 0; a < layout->tx_antennas; a++) {
+        fill(self, variance_field(layout, place, a), channel ? 0 : power);
+        for (int m = 0; channel && m < layout->rx_antennas; m++)
+            fill_complex(self, channel_field(layout, place, m, a),
+                         channel[m * layout->tx_antennas + a]);
+    }
+}
+
+void tracker_leave(tracker *self, int user)
+{
+    roster *now = &self->now;
+    int gone = now->members[user].place;
+    repack(self, now->layout.users - 1, gone);
+    now->members[user].place = -1;
+    for (int place = gone; place < now->layout.users; place++) {
+        now->present[place] = now->present[place + 1];
+        now->members[now->present[place]].place = place;
+    }
+}
+
+int64_t tracker_symbols(const tracker *self, int user)
+{
+    return self->now.members[user].symbols;
+}
+
+/* Branching prunes, and pruning on the faint start of a pulse would be blind. So a block
+ * waits until its first symbol matters, and counts as noise until then. */
+bool tracker_wants_block(const tracker *self, int user, const tracker_view *view,
+                         float noise)
+{
+    const member *who = &self->now.members[user];
+    if (view->newest < who->symbols || view->ended)
+        return false;
+    float share = view->taps[0] * view->taps[0];
+    return view->newest > who->symbols || share >= FAINT || share * who->power > noise;
+}
+
+static void finish_block(tracker *self, member *who)
+{
+    const path_layout *layout = &self->now.layout;
+    who->symbols += layout->tx_antennas;
+    float drift = who->drift;
+    for (int group = 0; group < groups(self); group++) {
+        for (int a = 0; a < layout->tx_antennas; a++) {
+            float *variance = field(self, group, variance_field(layout, who->place, a));
+            for (int lane = 0; lane < GROUP; lane++)
+                variance[lane] += drift;
+        }
+    }
+}
+
+void tracker_append(tracker *self, int user, const cdouble *block)
+{
+    const path_layout *layout = &self->now.layout;
+    member *who = &self->now.members[user];
+    int n = layout->tx_antennas;
+    int older = layout->columns - n;
+    for (int group = 0; group < groups(self); group++)
+        memmove(field(self, group, symbol_field(layout, who->place, 0, 0)),
+                field(self, group, symbol_field(layout, who->place, n, 0)),
+                sizeof(float) * older * n * 2 * GROUP);
+    for (int i = 0; i < n * n; i++)
+        fill_complex(self, symbol_field(layout, who->place, older + i % n, i / n),
+                     (cfloat)block[i]);
+    finish_block(self, who);
+}
+
+/* Rounding makes S grow or shrink over a long frame. The channel estimate would follow,
+ * until it overflowed. */
+static void rescale_block(tracker *self, const member *who)
+{
+    const path_layout *layout = &self->now.layout;
+    int n = layout->tx_antennas;
+    for (int i = 0; i < groups(self) * GROUP; i++) {
+        float *block = field(self, i / GROUP,
+                             symbol_field(layout, who->place, layout->columns - n, 0)) +
+                       i % GROUP;
+        float sum = 0;
+        for (int k = 0; k < n * n * 2; k++)
+            sum += block[k * GROUP] * block[k * GROUP];
+        for (int k = 0; k < n * n * 2; k++)
+            block[k * GROUP] *= 1.5F - 0.5F * sum / (float)n;
+    }
+}
+
+static int rank_paths(tracker *self)
+{
+    return self->run->select_paths(self->paths, groups(self), self->now.layout.fields,
+                                   self->most_paths, BEAM, self->costs, self->parents);
+}
+
+void tracker_branch(tracker *self, int user, uint16_t *index, float *ratios)
+{
+    member *who = &self->now.members[user];
+    int count = lineage_merge(&self->history, self->costs, self->parents,
+                              rank_paths(self), self->now.layout.users);
+    lineage_extend(&self->history, self->costs, self->now.lanes, self->parents, count,
+                   index, ratios);
+    self->run->branch(self->paths, self->spare, &self->now.layout, self->costs,
+                      self->parents, count, who->place, self->codebook,
+                      self->scheme->block_bits);
+    swap_paths(self);
+    self->now.lanes = count << self->scheme->block_bits;
+    finish_block(self, who);
+    if (who->symbols % SYMBOLS_BETWEEN_RESCALES < self->scheme->tx_antennas)
+        rescale_block(self, who);
+}
+
+/* The part of a view that lies on the symbols in hand. */
+static path_view in_hand(const tracker *self, const member *who, const tracker_view *view)
+{
+    int64_t ahead = view->newest - (who->symbols - 1);
+    int skipped = (int)MIN(MAX(ahead, 0), view->count);
+    int newest = (int)MAX(self->now.layout.columns - 1 + MIN(ahead, 0), -1);
+    return (path_view){newest, MIN(view->count - skipped, newest + 1),
+                       view->taps + skipped, view->carrier};
+}
+
+bool tracker_observe(tracker *self, const tracker_view *views, const cfloat *sample,
+                     float noise, float wild)
+{
+    float size = 0;
+    for (int m = 0; m < self->now.layout.rx_antennas; m++)
+        size += crealf(sample[m] * conjf(sample[m]));
+    if (!(size < wild))
+        return false;
+    path_view placed[DSTBC_MAX_USERS];
+    for (int place = 0; place < self->now.layout.users; place++) {
+        const tracker_view *view = &views[self->now.present[place]];
+        const member *who = &self->now.members[self->now.present[place]];
+        placed[place] = in_hand(self, who, view);
+        if (view->newest == who->symbols && !view->ended)
+            noise += who->power * view->taps[0] * view->taps[0];
+    }
+    self->run->observe(self->paths, groups(self), &self->now.layout, placed, sample,
+                       noise);
+    return true;
+}
+
+void tracker_decide(tracker *self)
+{
+    rank_paths(self);
+    lineage_decide(&self->history, self->costs, self->now.lanes);
+}
+
+tracker_path tracker_best(const tracker *self)
+{
+    int lane = self->run->best_path(self->paths, groups(self), self->now.layout.fields);
+    return (tracker_path){self, field(self, lane / GROUP, 0) + lane % GROUP};
+}
+
+static cfloat path_value(tracker_path path, int index)
+{
+    return make_cfloat(path.fields[index * GROUP], path.fields[(index + 1) * GROUP]);
+}
+
+void path_error(tracker_path path, cfloat *error)
+{
+    const path_layout *layout = &path.owner->now.layout;
+    for (int m = 0; m < layout->rx_antennas; m++)
+        error[m] = path_value(path, layout->errors + 2 * m);
+}
+
+void path_channel(tracker_path path, int user, cfloat *channel)
+{
+    const roster *now = &path.owner->now;
+    for (int m = 0; m < now->layout.rx_antennas; m++)
+        for (int a = 0; a < now->layout.tx_antennas; a++)
+            *channel++ = path_value(
+                path, channel_field(&now->layout, now->members[user].place, m, a));
+}
+
+void path_signal(tracker_path path, int user, const tracker_view *view, cfloat *signal)
+{
+    const path_layout *layout = &path.owner->now.layout;
+    const member *who = &path.owner->now.members[user];
+    path_view seen = in_hand(path.owner, who, view);
+    memset(signal, 0, sizeof(cfloat) * layout->rx_antennas);
+    for (int a = 0; a < layout->tx_antennas; a++) {
+        cfloat sent = 0;
+        for (int t = 0; t < seen.count; t++)
+            sent += seen.taps[t] * path_value(path, symbol_field(layout, who->place,
+                                                                 seen.newest - t, a));
+        sent *= seen.carrier;
+        for (int m = 0; m < layout->rx_antennas; m++)
+            signal[m] += sent * path_value(path, channel_field(layout, who->place, m, a));
+    }
+}

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The table of vector kernels. Each kernel is written once, on the types of simd.h, and
+ * compiled for every level.
+ *
+ * Data is laid out in groups of GROUP floats whatever the level's width, with real and
+ * imaginary parts in separate groups, so that callers never know which level runs. */
+#ifndef DSTBC_CORE_KERNELS_KERNELS_H
+#define DSTBC_CORE_KERNELS_KERNELS_H
+
+#include "support/numbers.h"
+
+#include <dstbc/common.h>
+#include <dstbc/limits.h>
+
+enum {
+    GROUP = 16,
+    TILE = 64, /* three-block windows prepared at a time */
+    MAX_RANK = DSTBC_MAX_USERS * DSTBC_MAX_TX_ANTENNAS,
+};
+
+/* The cost of what cannot happen. Finite, so that differences stay numbers. */
+#define NEVER 1e30F
+
+/* One term of a sparse linear map between planes of TILE windows. */
+typedef struct {
+    int from; /* offset of the real part */
+    float re, im;
+} plane_tap;
+
+typedef struct {
+    int users, tx_antennas, rx_antennas;
+    int groups;            /* of states */
+    const float *codebook; /* [groups][users][N][N][2][GROUP]: each state's matrices */
+    const float *matched;  /* [M][users][3N][2][TILE] */
+    float *newer;          /* [groups][M][users * N][2][GROUP] */
+    float *older;          /* [M][users * N][2][GROUP] */
+} low_rank_view;
+
+/* Paths of the tracking decoder lie side by side, as [group][field][GROUP]. With
+ * R = users * N, the fields are: the cost; the channel [M][R][2]; its covariance [R][R],
+ * real parts on and below the diagonal and imaginary parts above; the latest symbols
+ * [users][columns][N][2], oldest first; and the last prediction error [M][2]. */
+typedef struct {
+    int users, tx_antennas, rx_antennas, columns;
+    int covariance, symbols, errors; /* the first field of each */
+    int fields;
+} path_layout;
+
+enum { PATH_COST = 0, PATH_CHANNEL = 1 };
+
+/* What one user adds to a sample: carrier * sum of taps[t] * column[newest - t]. */
+typedef struct {
+    int newest;
+    int count;
+    const float *taps;
+    cfloat carrier;
+} path_view;
+
+typedef struct {
+    const char *name;
+
+    /* metrics.c */
+    /* in [blocks][size] -> planes [size][2][stride]. */
+    void (*transpose)(const cfloat *in, int size, int blocks, int stride, float *planes);
+    /* out[o] = the sum of taps ends[o - 1] to ends[o]; out is [outputs][2][TILE]. */
+    void (*filter)(const float *in, int imaginary, const plane_tap *taps, const int *ends,
+                   int outputs, int windows, float *out);
+    /* values [rx][size][2][TILE] -> features [size][size][TILE], packed as a covariance.
+     */
+    void (*gram)(const float *values, int size, int rx_antennas, int windows,
+                 float *features);
+    /* out[w][h] = table[count][h] + sum of features[f][w] * table[f][h]. */
+    void (*products)(const float *features, int count, const float *table, int width,
+                     int windows, float *out);
+    void (*low_rank_window)(const low_rank_view *view, int window);
+    /* factors[i] is [groups][R * R + 1][GROUP]; costs is [count][groups * GROUP]. */
+    void (*low_rank_rows)(const low_rank_view *view, int window, const int *previous,
+                          const float *const *factors, int count, float *costs);
+    /* out[s] = sum of (point[d] - table[d][s])^2. */
+    void (*distances)(const float *point, const float *table, int dimensions, int width,
+                      float *out);
+
+    /* trellis.c */
+    /* next[s] = min(next[s], totals[previous[i]] + rows[i][s]); `fresh` ignores the old.
+     */
+    void (*relax)(const float *const *rows, const int *previous, int count,
+                  const float *totals, bool fresh, int states, float *next,
+                  int32_t *back);
+    /* Subtracts the least total, lists the states within `beam`, and counts them. */
+    int (*survivors)(float *totals, int states, float beam, int *list, int *best);
+    /* Every transition of 4 or 16 states over many windows; costs is [windows][from][to].
+     */
+    void (*viterbi)(const float *costs, int states, int windows, float *totals,
+                    int32_t *back);
+    float (*least_sum)(const float *a, const float *b, int states);
+
+    /* paths.c */
+    /* One Kalman update of every path, which adds the sample's cost. */
+    void (*observe)(float *paths, int groups, const path_layout *layout,
+                    const path_view *views, const cfloat *sample, float noise);
+    /* The lane with the least cost. */
+    int (*best_path)(const float *paths, int groups, int fields);
+    /* Lists up to `most` of the best paths within `beam`, and counts them. `costs` gets
+     * every lane's cost, less the least. */
+    int (*select_paths)(const float *paths, int groups, int fields, int most, float beam,
+                        float *costs, int32_t *chosen);
+    /* Lane i of `to` becomes path parents[i >> bits], continued by matrix i of `codebook`
+     * ([groups of matrices][N][N][2][GROUP], repeating) for one user. */
+    void (*branch)(const float *from, float *to, const path_layout *layout,
+                   const float *costs, const int32_t *parents, int count, int user,
+                   const float *codebook, int bits);
+
+    /* signals.c */
+    /* 2 * GROUP independent normal values for each counter from `first` on. */
+    void (*gaussians)(uint64_t key, uint64_t first, size_t counters, float deviation,
+                      float *out);
+    /* sum += gain * in */
+    void (*mix)(cfloat *sum, const cfloat *in, cfloat gain, size_t count);
+    void (*multiply)(cfloat *out, const cfloat *a, const cfloat *b, size_t count);
+    /* sum += |in|^2 */
+    void (*add_energy)(float *sum, const cfloat *in, size_t count);
+    /* Returns the multiply-adds that it did. */
+    double (*peak)(int repeats, float *sink);
+} kernels;
+
+dstbc_status kernels_choose(const kernels **chosen, dstbc_error *error);
+
+#endif

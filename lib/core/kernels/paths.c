@@ -1,0 +1,283 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Kernels of the tracking decoder. Each lane is one path. */
+#include "kernels/level.h"
+
+enum { BISECTIONS = 8 };
+
+INLINE float *field(float *path, int index)
+{
+    return path + (size_t)index * GROUP;
+}
+
+/* What each transmit antenna of a user sent into this sample, by this path. */
+INLINE void sent_by(const float *symbols, const path_view *view, int n, vcomplex *sent)
+{
+    vcomplex sum[DSTBC_MAX_TX_ANTENNAS] = {0};
+    for (int t = 0; t < view->count; t++) {
+        const float *column = symbols + (view->newest - t) * n * 2 * GROUP;
+        UNROLL
+        for (int a = 0; a < n; a++) {
+            sum[a].re += load(column + a * 2 * GROUP) * view->taps[t];
+            sum[a].im += load(column + (a * 2 + 1) * GROUP) * view->taps[t];
+        }
+    }
+    vcomplex carrier = csplat(crealf(view->carrier), cimagf(view->carrier));
+    UNROLL
+    for (int a = 0; a < n; a++)
+        sent[a] = (vcomplex){sum[a].re * carrier.re - sum[a].im * carrier.im,
+                             sum[a].re * carrier.im + sum[a].im * carrier.re};
+}
+
+INLINE vcomplex covariance_at(float *covariance, int rank, int r, int c)
+{
+    return (vcomplex){load(field(covariance, r * rank + c)),
+                      load(field(covariance, c * rank + r))};
+}
+
+/* spread = covariance * sent; returns sent^H * spread. */
+INLINE vfloat uncertainty(float *covariance, const vcomplex *sent, int rank,
+                          vcomplex *spread)
+{
+    UNROLL
+    for (int r = 0; r < rank; r++) {
+        spread[r] = cscale(sent[r], load(field(covariance, r * rank + r)));
+        UNROLL
+        for (int c = 0; c < r; c++) {
+            vcomplex entry = covariance_at(covariance, rank, r, c);
+            spread[r] = cmul_add(spread[r], entry, sent[c]);
+            spread[c] = cmul_add(spread[c], conjugate(entry), sent[r]);
+        }
+    }
+    vcomplex sum = czero();
+    UNROLL
+    for (int r = 0; r < rank; r++) {
+        sum.re += sent[r].re * spread[r].re;
+        sum.im += sent[r].im * spread[r].im;
+    }
+    vfloat total = sum.re + sum.im;
+    return -lesser(-total, splat(0)); /* rounding can leave it just below zero */
+}
+
+INLINE void observe_one(float *path, const path_layout *layout, const path_view *views,
+                        const cfloat *sample, float noise, int users, int n)
+{
+    int rank = users * n;
+    vcomplex sent[MAX_RANK];
+    vcomplex spread[MAX_RANK];
+    UNROLL
+    for (int j = 0; j < users; j++)
+        sent_by(field(path, layout->symbols + j * layout->columns * n * 2), &views[j], n,
+                sent + j * n);
+
+    float *covariance = field(path, layout->covariance);
+    vfloat variance = uncertainty(covariance, sent, rank, spread) + noise;
+    vfloat inverse = 1 / variance;
+
+    vfloat missed = splat(0);
+    for (int m = 0; m < layout->rx_antennas; m++) {
+        float *channel = field(path, PATH_CHANNEL + m * rank * 2);
+        vcomplex miss = csplat(crealf(sample[m]), cimagf(sample[m]));
+        UNROLL
+        for (int r = 0; r < rank; r++)
+            miss = cmul_sub(miss, cload(field(channel, 2 * r), GROUP), sent[r]);
+        cstore(field(path, layout->errors + 2 * m), GROUP, miss);
+        missed += cenergy(miss);
+        miss = cscale(miss, inverse);
+        UNROLL
+        for (int r = 0; r < rank; r++)
+            cstore(field(channel, 2 * r), GROUP,
+                   cmul_add(cload(field(channel, 2 * r), GROUP), miss,
+                            conjugate(spread[r])));
+    }
+    store(path, load(path) + missed * inverse +
+                    logarithm(variance) * (float)layout->rx_antennas);
+
+    UNROLL
+    for (int r = 0; r < rank; r++) {
+        vcomplex gain = cscale(spread[r], inverse);
+        float *diagonal = field(covariance, r * rank + r);
+        store(diagonal, load(diagonal) - gain.re * spread[r].re - gain.im * spread[r].im);
+        UNROLL
+        for (int c = 0; c < r; c++) {
+            vcomplex entry = cmul_sub(covariance_at(covariance, rank, r, c), gain,
+                                      conjugate(spread[c]));
+            store(field(covariance, r * rank + c), entry.re);
+            store(field(covariance, c * rank + r), entry.im);
+        }
+    }
+}
+
+INLINE void observe_all(float *paths, int groups, const path_layout *layout,
+                        const path_view *views, const cfloat *sample, float noise,
+                        int users, int n)
+{
+    const path_layout own = *layout; /* so that stores to the paths cannot change it */
+    for (int group = 0; group < groups; group++)
+        for (int lane = 0; lane < GROUP; lane += LANES)
+            observe_one(field(paths, group * own.fields) + lane, &own, views, sample,
+                        noise, users, n);
+}
+
+void AT_LEVEL(observe)(float *paths, int groups, const path_layout *layout,
+                       const path_view *views, const cfloat *sample, float noise)
+{
+    int users = layout->users;
+    int n = layout->tx_antennas;
+    if (n == 2 && users == 1)
+        observe_all(paths, groups, layout, views, sample, noise, 1, 2);
+    else if (n == 2 && users == 2)
+        observe_all(paths, groups, layout, views, sample, noise, 2, 2);
+    else if (n == 2 && users == 3)
+        observe_all(paths, groups, layout, views, sample, noise, 3, 2);
+    else if (n == 2 && users == 4)
+        observe_all(paths, groups, layout, views, sample, noise, 4, 2);
+    else
+        observe_all(paths, groups, layout, views, sample, noise, users, n);
+}
+
+INLINE size_t lane_offset(int lane, int fields)
+{
+    return (size_t)((unsigned)lane / GROUP) * fields * GROUP + (unsigned)lane % GROUP;
+}
+
+INLINE vfloat least_cost(const float *paths, int lanes, int fields)
+{
+    vfloat low = splat(NEVER);
+    for (int i = 0; i < lanes; i += LANES)
+        low = lesser(load(paths + lane_offset(i, fields)), low);
+    return least(low);
+}
+
+int AT_LEVEL(best_path)(const float *paths, int groups, int fields)
+{
+    vfloat low = least_cost(paths, groups * GROUP, fields);
+    int best = 0;
+    for (int i = groups * GROUP - LANES; i >= 0; i -= LANES) {
+        unsigned leaders = at_most(load(paths + lane_offset(i, fields)), low);
+        best = leaders ? i + __builtin_ctz(leaders | 1U << LANES) : best;
+    }
+    return best;
+}
+
+INLINE int count_within(const float *costs, int lanes, float bound)
+{
+    int count = 0;
+    for (int i = 0; i < lanes; i += LANES)
+        count += __builtin_popcount(at_most(load(costs + i), splat(bound)));
+    return count;
+}
+
+/* Appends the lanes with costs above `low` and up to `high`. */
+INLINE int list_between(const float *costs, int lanes, float low, float high,
+                        int32_t *chosen, int count, int most)
+{
+    for (int i = 0; i < lanes; i += LANES) {
+        vfloat cost = load(costs + i);
+        unsigned inside = at_most(cost, splat(high)) & ~at_most(cost, splat(low));
+        for (; inside && count < most; inside &= inside - 1)
+            chosen[count++] = i + __builtin_ctz(inside);
+    }
+    return count;
+}
+
+int AT_LEVEL(select_paths)(const float *paths, int groups, int fields, int most,
+                           float beam, float *costs, int32_t *chosen)
+{
+    int lanes = groups * GROUP;
+    vfloat least_of_all = least_cost(paths, lanes, fields);
+    for (int i = 0; i < lanes; i += LANES)
+        store(costs + i, load(paths + lane_offset(i, fields)) - least_of_all);
+
+    /* Bisect for the cost that `most` paths lie within; a sort would cost far more. */
+    float low = beam;
+    float step = 0;
+    if (count_within(costs, lanes, beam) > most) {
+        low = 0;
+        step = beam;
+        for (int i = 0; i < BISECTIONS; i++) {
+            step /= 2;
+            low += step * (float)(count_within(costs, lanes, low + step) <= most);
+        }
+    }
+    int count = list_between(costs, lanes, -1, low, chosen, 0, most);
+    if (step > 0 && count < most)
+        count = list_between(costs, lanes, low, low + step, chosen, count, most);
+    if (count == 0) { /* costs that are not numbers */
+        costs[0] = 0;
+        chosen[count++] = 0;
+    }
+    return count;
+}
+
+/* Copies the fields of the paths in `lanes` into one vector of paths, with one pass for
+ * each vector that they come from. */
+INLINE void gather(const float *from, float *to, const path_layout *layout, vint lanes,
+                   const int32_t *parents, int count)
+{
+    int fields = layout->errors;
+    for (int p = 0; p < count; p++) {
+        int vector = parents[p] & -LANES;
+        const float *source = from + lane_offset(vector, layout->fields);
+        if (p == 0) {
+            _Pragma("GCC unroll 4") for (int f = PATH_CHANNEL; f < fields; f++)
+                store(field(to, f), permute(load(source + f * GROUP), lanes));
+        } else if (vector != (parents[p - 1] & -LANES)) {
+            vint mine = MASK((lanes & -LANES) == vector);
+            _Pragma("GCC unroll 4") for (int f = PATH_CHANNEL; f < fields; f++)
+                store(field(to, f), pick(mine, permute(load(source + f * GROUP), lanes),
+                                         load(field(to, f))));
+        }
+    }
+}
+
+/* Moves a user's symbols back by a block, and appends S * P. */
+INLINE void extend(float *symbols, int columns, const float *matrix, int n)
+{
+    int block = n * n * 2;
+    int older = (columns - n) * n * 2;
+    vcomplex last[DSTBC_MAX_TX_ANTENNAS * DSTBC_MAX_TX_ANTENNAS];
+    UNROLL
+    for (int i = 0; i < n * n; i++)
+        last[i] = cload(field(symbols, older + 2 * i), GROUP);
+    for (int f = 0; f < older; f++)
+        store(field(symbols, f), load(field(symbols, f + block)));
+    UNROLL
+    for (int i = 0; i < n * n; i++) {
+        vcomplex sum = czero();
+        UNROLL
+        for (int k = 0; k < n; k++)
+            sum = cmul_add(sum, last[k * n + i % n],
+                           cload(matrix + (k * n + i / n) * 2 * GROUP, GROUP));
+        cstore(field(symbols, older + 2 * i), GROUP, sum);
+    }
+}
+
+void AT_LEVEL(branch)(const float *from, float *to, const path_layout *layout,
+                      const float *costs, const int32_t *parents, int count, int user,
+                      const float *codebook, int bits)
+{
+    const path_layout own = *layout;
+    int n = own.tx_antennas;
+    int children = count << bits;
+    float parent_costs[DSTBC_MAX_PATHS + GROUP];
+    for (int p = 0; p < count; p++)
+        parent_costs[p] = costs[parents[p]];
+    for (int i = 0; i < (int)round_up(children, GROUP); i += LANES) {
+        int first = MIN(i >> bits, count - 1);
+        int last = MIN((i + LANES - 1) >> bits, count - 1);
+        vint real = MASK(lane_numbers() + i < children);
+        vint rank = (((lane_numbers() + i) >> bits) - first) & real;
+        vint lanes = (vbits){permute((vbits){.i = load_int(parents + first)}.f, rank)}.i;
+        float *child = to + lane_offset(i, own.fields);
+        gather(from, child, &own, lanes, parents + first, last - first + 1);
+        store(child, pick(real, permute(load(parent_costs + first), rank), splat(NEVER)));
+
+        float *symbols = field(child, own.symbols + user * own.columns * n * 2);
+        const float *matrix =
+            codebook + lane_offset(i & (MAX(1 << bits, GROUP) - 1), n * n * 2);
+        if (n == 2)
+            extend(symbols, own.columns, matrix, 2);
+        else
+            extend(symbols, own.columns, matrix, n);
+    }
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Kernels that make and combine signals. VOLK 2.5 has no noise source and no accumulating
+ * product, and its plain product stops at AVX2. */
+#include "kernels/level.h"
+
+#include "support/threefry.h"
+
+THREEFRY_DEFINE(encrypt, vuint)
+
+/* Cosine and sine of an angle uniform on the circle, made from 32 random bits. */
+INLINE vcomplex random_phasor(vuint bits)
+{
+    vfloat x =
+        TO_FLOAT((vbits){.u = bits}.i) * (float)(M_PI / 4 / 0x1p31); /* a quarter of it */
+    vfloat x2 = x * x;
+    vcomplex z = {
+        1 + x2 * (-0.5F + x2 * (1.0F / 24 + x2 * (-1.0F / 720 + x2 * (1.0F / 40320)))),
+        x * (1 + x2 * (-1.0F / 6 + x2 * (1.0F / 120 + x2 * (-1.0F / 5040))))};
+    z = cmul_add(czero(), z, z);
+    return cmul_add(czero(), z, z);
+}
+
+/* Box and Muller's method. The tail reaches 6.6 standard deviations. */
+void AT_LEVEL(gaussians)(uint64_t key, uint64_t first, size_t counters, float deviation,
+                         float *out)
+{
+    for (size_t i = 0; i < counters * GROUP; i += LANES) {
+        uint64_t counter = first * GROUP + i;
+        vuint low = (vbits){.i = lane_numbers()}.u + (uint32_t)counter;
+        vuint high = (vuint){0} + (uint32_t)(counter >> 32);
+        encrypt(key, &low, &high);
+        vfloat uniform = (TO_FLOAT((vbits){.u = low >> 1}.i) + 0.5F) * 0x1p-31F;
+        vfloat radius = root(lesser(logarithm(uniform), splat(0)) * -2) * deviation;
+        cstore(out + i / GROUP * 2 * GROUP + i % GROUP, GROUP,
+               cscale(random_phasor(high), radius));
+    }
+}
+
+/* These work on interleaved values, and leave the last few to plain C. */
+enum { PAIRS = LANES / 2 };
+
+INLINE vfloat load_pairs(const cfloat *from)
+{
+    return load((const float *)from);
+}
+
+INLINE vfloat times_i(vfloat pairs)
+{
+    return permute(pairs, lane_numbers() ^ 1) * TO_FLOAT((lane_numbers() & 1) * 2 - 1);
+}
+
+void AT_LEVEL(mix)(cfloat *sum, const cfloat *in, cfloat gain, size_t count)
+{
+    size_t i = 0;
+    for (; PAIRS > 0 && i + PAIRS <= count; i += PAIRS) {
+        vfloat value = load_pairs(in + i);
+        store((float *)(sum + i),
+              load_pairs(sum + i) + value * crealf(gain) + times_i(value) * cimagf(gain));
+    }
+    for (; i < count; i++)
+        sum[i] += gain * in[i];
+}
+
+void AT_LEVEL(multiply)(cfloat *out, const cfloat *a, const cfloat *b, size_t count)
+{
+    size_t i = 0;
+    for (; PAIRS > 0 && i + PAIRS <= count; i += PAIRS) {
+        vfloat left = load_pairs(a + i);
+        vfloat right = load_pairs(b + i);
+        store((float *)(out + i), left * permute(right, lane_numbers() & ~1) +
+                                      times_i(left) * permute(right, lane_numbers() | 1));
+    }
+    for (; i < count; i++)
+        out[i] = a[i] * b[i];
+}
+
+void AT_LEVEL(add_energy)(float *sum, const cfloat *in, size_t count)
+{
+    size_t i = 0;
+    for (; PAIRS > 0 && i + LANES <= count; i += LANES) {
+        vfloat halves[2];
+        for (int h = 0; h < 2; h++) {
+            vfloat squares =
+                load_pairs(in + i + h * PAIRS) * load_pairs(in + i + h * PAIRS);
+            halves[h] = permute(squares + permute(squares, lane_numbers() ^ 1),
+                                lane_numbers() * 2);
+        }
+        store(sum + i,
+              load(sum + i) + pick(MASK(lane_numbers() < PAIRS), halves[0], halves[1]));
+    }
+    for (; i < count; i++)
+        sum[i] += crealf(in[i]) * crealf(in[i]) + cimagf(in[i]) * cimagf(in[i]);
+}
+
+double AT_LEVEL(peak)(int repeats, float *sink)
+{
+    enum { CHAINS = 12, ROUNDS = 1000 }; /* enough chains to hide the latency */
+    vfloat sum[CHAINS];
+    vfloat factor = load(sink) + 0.5F;
+    UNROLL
+    for (int k = 0; k < CHAINS; k++)
+        sum[k] = splat((float)k);
+    for (long i = 0; i < (long)repeats * ROUNDS; i++) {
+        UNROLL
+        for (int k = 0; k < CHAINS; k++)
+            sum[k] = sum[k] * factor + factor;
+    }
+    UNROLL
+    for (int k = 1; k < CHAINS; k++)
+        sum[0] += sum[k];
+    store(sink, sum[0]);
+    return (double)repeats * ROUNDS * CHAINS * LANES;
+}

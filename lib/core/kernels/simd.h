@@ -1,0 +1,239 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Vectors of LANES floats. With one lane they are plain C scalars. */
+#ifndef DSTBC_CORE_KERNELS_SIMD_H
+#define DSTBC_CORE_KERNELS_SIMD_H
+
+#include "kernels/kernels.h"
+
+#include <string.h>
+
+#if LANES > 1 && defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#if LANES == 1
+typedef float vfloat;
+typedef int32_t vint;
+typedef uint32_t vuint;
+#define MASK(comparison) (-(vint)(comparison))
+#define TO_FLOAT(v) ((vfloat)(v))
+#else
+typedef float vfloat __attribute__((vector_size(4 * LANES)));
+typedef int32_t vint __attribute__((vector_size(4 * LANES)));
+typedef uint32_t vuint __attribute__((vector_size(4 * LANES)));
+#define MASK(comparison) (comparison)
+#define TO_FLOAT(v) __builtin_convertvector(v, vfloat)
+#endif
+
+typedef union {
+    vfloat f;
+    vint i;
+    vuint u;
+    float floats[LANES];
+    int32_t ints[LANES];
+} vbits;
+
+#define UNROLL _Pragma("GCC unroll 16")
+
+INLINE vfloat load(const float *from)
+{
+    vfloat v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+INLINE vint load_int(const int32_t *from)
+{
+    vint v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+INLINE void store(float *to, vfloat v)
+{
+    memcpy(to, &v, sizeof v);
+}
+INLINE void store_int(int32_t *to, vint v)
+{
+    memcpy(to, &v, sizeof v);
+}
+INLINE vfloat splat(float value)
+{
+    return value - (vfloat){0};
+}
+INLINE vint splat_int(int32_t value)
+{
+    return value + (vint){0};
+}
+
+INLINE vint lane_numbers(void)
+{
+    static const int32_t NUMBERS[GROUP] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                           8, 9, 10, 11, 12, 13, 14, 15};
+    return load_int(NUMBERS);
+}
+
+INLINE vint pick_int(vint mask, vint yes, vint no)
+{
+    return (yes & mask) | (no & ~mask);
+}
+
+INLINE vfloat pick(vint mask, vfloat yes, vfloat no)
+{
+    return (vbits){.i = pick_int(mask, (vbits){yes}.i, (vbits){no}.i)}.f;
+}
+
+/* What the compiler's vector types lack: `lesser` is a < b ? a : b, `at_most` has a bit
+ * for each lane with a <= b, and `permute` takes its indices modulo LANES. */
+#if LANES == 16
+INLINE vfloat lesser(vfloat a, vfloat b)
+{
+    return _mm512_min_ps(a, b);
+}
+INLINE vfloat root(vfloat v)
+{
+    return _mm512_sqrt_ps(v);
+}
+INLINE unsigned at_most(vfloat a, vfloat b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ);
+}
+INLINE vfloat permute(vfloat v, vint index)
+{
+    return _mm512_permutexvar_ps((__m512i)index, v);
+}
+#elif LANES == 8
+INLINE vfloat lesser(vfloat a, vfloat b)
+{
+    return _mm256_min_ps(a, b);
+}
+INLINE vfloat root(vfloat v)
+{
+    return _mm256_sqrt_ps(v);
+}
+INLINE unsigned at_most(vfloat a, vfloat b)
+{
+    return _mm256_movemask_ps((vfloat)(a <= b));
+}
+INLINE vfloat permute(vfloat v, vint index)
+{
+    return _mm256_permutevar8x32_ps(v, (__m256i)index);
+}
+#else
+INLINE vfloat lesser(vfloat a, vfloat b)
+{
+    return pick(MASK(a < b), a, b);
+}
+
+INLINE vfloat root(vfloat v)
+{
+    vbits out = {v};
+    for (int i = 0; i < LANES; i++)
+        out.floats[i] = sqrtf(out.floats[i]);
+    return out.f;
+}
+
+INLINE unsigned at_most(vfloat a, vfloat b)
+{
+    vbits mask = {.i = MASK(a <= b)};
+    unsigned bits = 0;
+    for (int i = 0; i < LANES; i++)
+        bits |= (unsigned)mask.ints[i] & 1U << i;
+    return bits;
+}
+
+INLINE vfloat permute(vfloat v, vint index)
+{
+    vbits in = {v};
+    vbits from = {.i = index & (LANES - 1)};
+    vbits out;
+    for (int i = 0; i < LANES; i++)
+        out.floats[i] = in.floats[from.ints[i]];
+    return out.f;
+}
+#endif
+
+/* Indexes the lanes of `a` followed by those of `b`. */
+INLINE vfloat permute_two(vfloat a, vfloat b, vint index)
+{
+#if LANES == 16
+    return _mm512_permutex2var_ps(a, (__m512i)index, b);
+#else
+    return pick(MASK(index < LANES), permute(a, index), permute(b, index));
+#endif
+}
+
+/* The least lane, in every lane. */
+INLINE vfloat least(vfloat v)
+{
+    UNROLL
+    for (int step = LANES / 2; step > 0; step /= 2)
+        v = lesser(v, permute(v, lane_numbers() ^ step));
+    return v;
+}
+
+INLINE float first_lane(vfloat v)
+{
+    return (vbits){v}.floats[0];
+}
+
+/* Natural logarithm of a positive, normal number, to about 1e-6. */
+INLINE vfloat logarithm(vfloat v)
+{
+    vint shifted = (vbits){v}.i - 0x3f3504f3; /* the bits of 1 / sqrt(2) */
+    vfloat mantissa = (vbits){.i = (shifted & 0x7fffff) + 0x3f3504f3}.f;
+    vfloat s = (mantissa - 1) / (mantissa + 1);
+    vfloat s2 = s * s;
+    return TO_FLOAT(shifted >> 23) * (float)M_LN2 +
+           s * (2 + s2 * (2.0F / 3 + s2 * (0.4F + s2 * (2.0F / 7))));
+}
+
+typedef struct {
+    vfloat re, im;
+} vcomplex;
+
+/* `gap` is the distance from the real parts to the imaginary parts. */
+INLINE vcomplex cload(const float *from, size_t gap)
+{
+    return (vcomplex){load(from), load(from + gap)};
+}
+INLINE vcomplex csplat(float re, float im)
+{
+    return (vcomplex){splat(re), splat(im)};
+}
+INLINE vcomplex czero(void)
+{
+    return csplat(0, 0);
+}
+INLINE vcomplex conjugate(vcomplex a)
+{
+    return (vcomplex){a.re, -a.im};
+}
+INLINE vcomplex cscale(vcomplex a, vfloat by)
+{
+    return (vcomplex){a.re * by, a.im * by};
+}
+INLINE vfloat cenergy(vcomplex a)
+{
+    return a.re * a.re + a.im * a.im;
+}
+
+INLINE void cstore(float *to, size_t gap, vcomplex v)
+{
+    store(to, v.re);
+    store(to + gap, v.im);
+}
+
+/* sum + a * b */
+INLINE vcomplex cmul_add(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re + a.re * b.re - a.im * b.im,
+                      sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* sum - a * b */
+INLINE vcomplex cmul_sub(vcomplex sum, vcomplex a, vcomplex b)
+{
+    return (vcomplex){sum.re - a.re * b.re + a.im * b.im,
+                      sum.im - a.re * b.im - a.im * b.re};
+}
+
+#endif

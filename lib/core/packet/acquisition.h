@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Finds preambles in the residual, in two steps. A scan correlates the first quarter of
+ * each user's preamble over time and carrier. Each user's best match is then confirmed,
+ * and measured, on the whole preamble. */
+#ifndef DSTBC_CORE_PACKET_ACQUISITION_H
+#define DSTBC_CORE_PACKET_ACQUISITION_H
+
+#include "kernels/kernels.h"
+#include "packet/burst.h"
+#include "packet/residual.h"
+#include "packet/response.h"
+
+enum {
+    SCAN_SIZE = 512, /* halves that a scan reads */
+    SCAN_TEMPLATE = 96,
+    HOP = SCAN_SIZE - SCAN_TEMPLATE, /* starts that a scan covers */
+    PREAMBLE_HALVES = 2 * PREAMBLE_SYMBOLS,
+    TIMING_REACH = 4, /* halves by which confirming can move a start, at most */
+    CONFIRM_SIZE =
+        PREAMBLE_HALVES + 2 * MAX_TAPS + TIMING_REACH, /* halves that it reads */
+};
+
+typedef struct {
+    int user;
+    double start; /* of the preamble, in halves */
+    double cfo;
+    double share; /* of the residual's power that the preamble explains */
+} sighting;
+
+typedef struct acquisition acquisition;
+
+/* NULL when the pool fails. Release it before the pool is freed. */
+acquisition *acquisition_create(pool *memory, const kernels *run,
+                                const dstbc_receiver_settings *settings,
+                                const response *shape);
+void acquisition_release(acquisition *self);
+
+/* Writes the matches worth confirming, at most one for each user, and counts them. */
+int acquisition_scan(acquisition *self, const residual *left, int64_t first,
+                     sighting *matches);
+
+/* Refines a match, and says whether it is a preamble. */
+bool acquisition_confirm(acquisition *self, const residual *left, sighting *match);
+
+#endif

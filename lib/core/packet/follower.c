@@ -1,0 +1,425 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "packet/follower.h"
+
+#include "support/matrix.h"
+
+#include <string.h>
+
+enum {
+    CHECKPOINTS = 5,
+    DECISION_DELAY = 24, /* blocks */
+    SETTLING_CELLS = 2,  /* after a burst joins, its errors are not noise */
+    TIMING_SPACING = 3,  /* halves between looks at the timing; odd, to see both kinds */
+    MAX_GAINS = DSTBC_MAX_TX_ANTENNAS * DSTBC_MAX_RX_ANTENNAS,
+};
+
+/* Gains of the loops, for each cell. */
+static const double TIMING_GAIN = 1.0 / 24;
+static const double CARRIER_GAIN = 1.0 / 32;
+
+/* Relative to the power on the air: the least noise that the model's errors leave room
+ * for, and the size of a sample that is not believed. */
+static const double LEAST_NOISE = 1e-4;
+static const double WILD = 1e6;
+
+typedef struct {
+    burst *source; /* NULL when the user is not on the air */
+    burst_header header;
+    size_t blocks;   /* of data; 0 until the header is read */
+    int64_t symbols; /* to be appended in all */
+    bool bad_header;
+    double start;
+    double cfo;
+    double phase; /* cycles */
+    double power;
+    double slope_energy;
+    double power_sum;
+    double noise_sum;
+    cfloat channel[MAX_GAINS];
+} lock;
+
+/* All that a checkpoint holds. Powers are in the front end's units times scale squared.
+ */
+typedef struct {
+    tracker *search;
+    int64_t position;
+    int present;
+    int settling;
+    double scale;
+    double noise;
+    lock locks[DSTBC_MAX_BURST_USERS];
+} progress;
+
+struct follower {
+    const dstbc_scheme *scheme;
+    const response *shape;
+    int users;
+    int rx_antennas;
+    cdouble *known; /* [users][preamble and reference blocks][N][N] */
+    burst *bursts;
+    air_state *log;
+    size_t log_size;
+    int64_t origin;
+    progress now;
+    progress checkpoints[CHECKPOINTS];
+};
+
+static int known_blocks(const follower *self)
+{
+    return preamble_blocks(self->scheme) + REFERENCE_BLOCKS;
+}
+
+static cdouble *known_block(const follower *self, int user, int block)
+{
+    return self->known + (size_t)(user * known_blocks(self) + block) *
+                             self->scheme->tx_antennas * self->scheme->tx_antennas;
+}
+
+static void fill_known(follower *self, int user)
+{
+    int n = self->scheme->tx_antennas;
+    int blocks = preamble_blocks(self->scheme);
+    for (int k = 0; k < blocks * n; k++)
+        for (int a = 0; a < n; a++)
+            known_block(self, user, k / n)[a * n + k % n] =
+                preamble_chip(self->scheme, user, a, k);
+    matrix_identity(known_block(self, user, blocks), n);
+    memcpy(known_block(self, user, blocks + 1), scheme_matrix(self->scheme, 0),
+           sizeof(cdouble) * n * n);
+}
+
+dstbc_status follower_create(follower **made, pool *memory, const kernels *run,
+                             const dstbc_receiver_settings *settings,
+                             const response *shape, size_t history, dstbc_error *error)
+{
+    follower *self = POOL_NEW(memory, follower, 1);
+    TRY(pool_status(memory, error));
+    const dstbc_scheme *scheme = self->scheme = settings->scheme;
+    self->shape = shape;
+    self->users = settings->users;
+    self->rx_antennas = settings->rx_antennas;
+    tracker_settings wanted = {.scheme = scheme,
+                               .users = self->users,
+                               .rx_antennas = self->rx_antennas,
+                               .longest = shape->count,
+                               .paths = settings->paths ? settings->paths
+                                                        : tracker_default_paths(scheme),
+                               .decision_delay = DECISION_DELAY};
+    for (int i = 0; i <= CHECKPOINTS; i++)
+        TRY(tracker_create(i ? &self->checkpoints[i - 1].search : &self->now.search,
+                           memory, run, &wanted, error));
+    self->log_size = history / CELL + 1;
+    self->log = POOL_NEW(memory, air_state, self->log_size);
+    self->known = POOL_NEW(memory, cdouble,
+                           (size_t)self->users * known_blocks(self) *
+                               scheme->tx_antennas * scheme->tx_antennas);
+    self->bursts = POOL_NEW(memory, burst, (size_t)self->users * BURSTS_PER_USER);
+    size_t most_blocks = data_blocks(scheme, DSTBC_MAX_PAYLOAD);
+    uint16_t *indices =
+        POOL_NEW(memory, uint16_t, most_blocks * self->users * BURSTS_PER_USER);
+    TRY(pool_status(memory, error));
+    for (int i = 0; i < self->users * BURSTS_PER_USER; i++)
+        self->bursts[i].indices = indices + i * most_blocks;
+    for (int user = 0; user < self->users; user++)
+        fill_known(self, user);
+    *made = self;
+    return DSTBC_OK;
+}
+
+void follower_restart(follower *self, int64_t origin)
+{
+    self->origin = self->now.position = origin - CELL;
+    self->now.present = 0;
+    for (int i = 0; i < self->users * BURSTS_PER_USER; i++)
+        self->bursts[i].stage = BURST_UNUSED;
+    for (int user = 0; user < self->users; user++)
+        self->now.locks[user].source = NULL;
+}
+
+int64_t follower_position(const follower *self)
+{
+    return self->now.position;
+}
+
+burst *follower_bursts(follower *self)
+{
+    return self->bursts;
+}
+
+static air_state *log_at(const follower *self, int64_t half)
+{
+    return &self->log[(size_t)MAX(half - self->origin, 0) / CELL % self->log_size];
+}
+
+const air_state *follower_air(const follower *self, int64_t half)
+{
+    return log_at(self, half);
+}
+
+static void copy_progress(const follower *self, progress *to, const progress *from)
+{
+    tracker *own = to->search;
+    memcpy(to, from, offsetof(progress, locks) + self->users * sizeof(lock));
+    to->search = own;
+    if (from->present)
+        tracker_copy(own, from->search);
+}
+
+/* A burst joins in the cell that holds this half. */
+static double joining_time(double start)
+{
+    return start - 2;
+}
+
+void follower_rewind(follower *self, double start)
+{
+    int64_t hop = (int64_t)floor((joining_time(start) - (double)self->origin) / HOP);
+    copy_progress(self, &self->now, &self->checkpoints[hop % CHECKPOINTS]);
+    for (int i = 0; i < self->users * BURSTS_PER_USER; i++)
+        if (self->bursts[i].stage > BURST_PENDING &&
+            self->bursts[i].end >= self->now.position)
+            self->bursts[i].stage = BURST_PENDING;
+}
+
+static void leave(follower *self, int user, burst_stage stage)
+{
+    progress *now = &self->now;
+    lock *held = &now->locks[user];
+    burst *source = held->source;
+    tracker_decide(now->search);
+    tracker_leave(now->search, user);
+    source->stage = stage;
+    source->end = now->position;
+    source->header = held->header;
+    source->cfo = held->cfo;
+    source->snr = 2 * held->power_sum / held->noise_sum;
+    held->source = NULL;
+    now->present--;
+}
+
+static void join(follower *self, burst *source)
+{
+    progress *now = &self->now;
+    int user = source->seen.user;
+    /* Bursts this far apart in power do not fit in one float; the old ones are lost
+     * anyway. */
+    bool swamps =
+        now->present && fabs(log10(source->power * now->scale * now->scale)) > 12;
+    for (int other = 0; other < self->users; other++)
+        if (now->locks[other].source && (other == user || swamps))
+            leave(self, other, BURST_CUT);
+    if (now->present++ == 0) {
+        tracker_reset(now->search);
+        now->scale = 1 / sqrt(source->power);
+        now->noise = source->noise / source->power;
+    }
+    now->settling = SETTLING_CELLS;
+    now->locks[user] = (lock){.source = source,
+                              .header.user = user,
+                              .symbols = INT32_MAX,
+                              .start = source->seen.start,
+                              .cfo = source->seen.cfo,
+                              .power = source->power * now->scale * now->scale};
+    tracker_join(now->search, user, (float)now->locks[user].power, NULL);
+}
+
+/* The header is read as late as can be: where an empty payload would end. */
+static void read_header(follower *self, lock *held)
+{
+    tracker_decide(self->now.search);
+    held->bad_header =
+        !burst_read_header(self->scheme, held->source->indices, &held->header);
+    held->blocks = data_blocks(self->scheme, held->bad_header ? 0 : held->header.bytes);
+    held->symbols = (int64_t)burst_symbols(self->scheme, held->blocks);
+}
+
+static void append_block(follower *self, int user)
+{
+    lock *held = &self->now.locks[user];
+    int block = (int)tracker_symbols(self->now.search, user) / self->scheme->tx_antennas;
+    if (block < known_blocks(self)) {
+        tracker_append(self->now.search, user, known_block(self, user, block));
+        return;
+    }
+    size_t data_block = block - known_blocks(self);
+    if (held->blocks == 0 && data_block + 1 == data_blocks(self->scheme, 0))
+        read_header(self, held);
+    tracker_branch(self->now.search, user, held->source->indices + data_block, NULL);
+}
+
+/* One user's timing and carrier through a cell, and the evidence about that timing. */
+typedef struct {
+    int user;
+    int64_t newest[2]; /* at the first even and odd half */
+    int row[2];
+    cfloat carrier;
+    cfloat step;
+    double lateness;
+    double slope_energy;
+} sweep;
+
+static sweep begin_sweep(const follower *self, int user)
+{
+    const lock *held = &self->now.locks[user];
+    sweep made = {.user = user,
+                  .carrier = (cfloat)turn(held->phase),
+                  .step = (cfloat)turn(held->cfo / 2)};
+    for (int i = 0; i < 2; i++)
+        made.newest[i] =
+            response_find((double)(self->now.position + i) - held->start, &made.row[i]);
+    return made;
+}
+
+static void weigh_timing(const follower *self, tracker_path best, sweep *each,
+                         tracker_view view, int i, const cfloat *error)
+{
+    cfloat slope[DSTBC_MAX_RX_ANTENNAS];
+    view.taps = self->shape->slopes[each->row[i % 2]];
+    path_signal(best, each->user, &view, slope);
+    for (int m = 0; m < self->rx_antennas; m++) {
+        each->lateness += crealf(error[m] * conjf(slope[m]));
+        each->slope_energy += energy(slope[m]);
+    }
+}
+
+/* Replaces half `i` of the cell, `sample`, by its prediction error. */
+static void follow_half(follower *self, sweep *sweeps, int i, cfloat *sample, float noise,
+                        float wild)
+{
+    progress *now = &self->now;
+    tracker_view views[DSTBC_MAX_BURST_USERS];
+    for (sweep *each = sweeps; each < sweeps + now->present; each++) {
+        tracker_view *view = &views[each->user];
+        *view = (tracker_view){each->newest[i % 2] + i / 2, self->shape->count,
+                               self->shape->taps[each->row[i % 2]], each->carrier,
+                               tracker_symbols(now->search, each->user) >=
+                                   now->locks[each->user].symbols};
+        each->carrier *= each->step;
+        if (tracker_wants_block(now->search, each->user, view, noise))
+            append_block(self, each->user);
+    }
+    if (!tracker_observe(now->search, views, sample, noise, wild))
+        return;
+    tracker_path best = tracker_best(now->search);
+    path_error(best, sample);
+    for (int k = 0; k < now->present && i % TIMING_SPACING == 0; k++)
+        weigh_timing(self, best, &sweeps[k], views[sweeps[k].user], i, sample);
+}
+
+static void update_lock(follower *self, tracker_path best, const sweep *done)
+{
+    progress *now = &self->now;
+    lock *held = &now->locks[done->user];
+    int gains = self->rx_antennas * self->scheme->tx_antennas;
+    cfloat channel[MAX_GAINS];
+    cdouble turned = 0;
+    double power = 0;
+    path_channel(best, done->user, channel);
+    for (int g = 0; g < gains; g++) {
+        turned += channel[g] * conjf(held->channel[g]);
+        power += energy(channel[g]);
+        held->channel[g] = channel[g];
+    }
+    held->phase += held->cfo * CELL / 2;
+    held->phase -= floor(held->phase);
+    held->power_sum += power / gains;
+    held->noise_sum += now->noise;
+    if (now->settling || !(power > 0))
+        return;
+    held->power = power / gains;
+    if (held->source->told)
+        return;
+    /* What the carrier misses shows as a turning of the channel estimate. */
+    if (creal(turned) > 0.8 * power)
+        held->cfo += CARRIER_GAIN * cimag(turned) / creal(turned) / (M_PI * CELL);
+    held->slope_energy +=
+        (done->slope_energy - held->slope_energy) * (held->slope_energy > 0 ? 0.125 : 1);
+    held->start += TIMING_GAIN *
+                   clamp(done->lateness / (held->slope_energy + now->noise), -0.5, 0.5);
+}
+
+static void follow_cell(follower *self, cfloat *cell)
+{
+    progress *now = &self->now;
+    sweep sweeps[DSTBC_MAX_BURST_USERS];
+    double power = 0;
+    for (int user = 0, k = 0; user < self->users; user++) {
+        if (now->locks[user].source) {
+            sweeps[k++] = begin_sweep(self, user);
+            power += now->locks[user].power;
+        }
+    }
+    now->noise = fmax(now->noise, LEAST_NOISE * power);
+    for (int i = 0; i < CELL; i++)
+        follow_half(self, sweeps, i, cell + i * self->rx_antennas, (float)now->noise,
+                    (float)(WILD * (power + now->noise)));
+
+    double missed = 0;
+    for (int i = 0; i < CELL * self->rx_antennas; i++)
+        missed += energy(cell[i]);
+    if (!now->settling) /* averaged in decibels, so that it recovers quickly from a spike
+                         */
+        now->noise *= sqrt(
+            sqrt(clamp(missed / (CELL * self->rx_antennas) / now->noise, 1e-2, 1e2)));
+    now->noise = fmin(now->noise, WILD * power);
+    tracker_path best = tracker_best(now->search);
+    for (int k = 0; k < now->present; k++)
+        update_lock(self, best, &sweeps[k]);
+    now->settling -= now->settling > 0;
+}
+
+static double end_of(const follower *self, const lock *held)
+{
+    return held->start + 2.0 * (double)(held->symbols + self->shape->pulse_symbols - 1);
+}
+
+static void write_log(follower *self)
+{
+    const progress *now = &self->now;
+    air_state *air = log_at(self, now->position);
+    double unit = now->present ? 1 / (now->scale * now->scale) : 0;
+    air->noise = now->noise * unit;
+    for (int user = 0; user < self->users; user++) {
+        const lock *held = &now->locks[user];
+        air->users[user].start = held->start;
+        air->users[user].end = end_of(self, held);
+        air->users[user].cfo = held->cfo;
+        air->users[user].power = held->source ? held->power * unit : 0;
+    }
+}
+
+bool follower_run_cell(follower *self, const front_end *input, residual *left)
+{
+    progress *now = &self->now;
+    int64_t elapsed = now->position - self->origin;
+    if (elapsed % HOP == 0)
+        copy_progress(self, &self->checkpoints[elapsed / HOP % CHECKPOINTS], now);
+    for (burst *each = self->bursts; each < self->bursts + self->users * BURSTS_PER_USER;
+         each++) {
+        double ahead = joining_time(each->seen.start) - (double)now->position;
+        if (each->stage == BURST_PENDING && ahead >= 0 && ahead < CELL)
+            join(self, each);
+    }
+
+    cfloat cell[CELL * DSTBC_MAX_RX_ANTENNAS];
+    double scale = now->present ? now->scale : 1;
+    for (int m = 0; m < self->rx_antennas; m++) {
+        for (int i = 0; i < CELL; i++) {
+            cdouble value = input->halves[m * RING + ring_at(now->position + i)] * scale;
+            cell[i * self->rx_antennas + m] = energy(value) < 1e74 ? (cfloat)value : 0;
+        }
+    }
+    if (now->present)
+        follow_cell(self, cell);
+    residual_write(left, now->position, cell, scale);
+    write_log(self);
+
+    int before = now->present;
+    for (int user = 0; user < self->users; user++) {
+        const lock *held = &now->locks[user];
+        if (held->source && end_of(self, held) <= (double)(now->position + CELL))
+            leave(self, user, held->bad_header ? BURST_BAD_HEADER : BURST_COMPLETE);
+    }
+    now->position += CELL;
+    return now->present < before;
+}

@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The paper's two tests for full diversity. */
+#include "scheme/scheme.h"
+#include "support/check.h"
+#include "support/matrix.h"
+
+#include <string.h>
+
+enum { MAX_N = DSTBC_MAX_TX_ANTENNAS, MAX_G_ROWS = 2 * MAX_N, MAX_G_COLUMNS = 3 * MAX_N };
+
+/* Squared distances below this count as zero. */
+static const double TINY = 1e-14;
+
+static void row_times(cdouble *restrict out, const cdouble *row, const cdouble *matrix,
+                      int n)
+{
+    for (int c = 0; c < n; c++) {
+        out[c] = 0;
+        for (int k = 0; k < n; k++)
+            out[c] += row[k] * matrix[k * n + c];
+    }
+}
+
+/* Theorem 5.3, rearranged. With w a row of ones, G loses rank exactly when rows x and y
+ * have x + y = w, a + b = w for a = x P1 and b = y P3, and a P2 + b P4 = w. The first two
+ * fix a and b. The answer is false if P3 - P1 is singular, which loses rank outright. */
+static bool split_ones(const cdouble *p1, const cdouble *p3, int n, cdouble *a,
+                       cdouble *b)
+{
+    cdouble difference[MAX_MATRIX_SIZE];
+    cdouble gram[MAX_MATRIX_SIZE];
+    cdouble y[MAX_N] = {0};
+    for (int i = 0; i < n * n; i++)
+        difference[i] = p3[i] - p1[i];
+    matrix_row_products(gram, difference, n, n);
+    if (!matrix_factor(gram, n, TINY))
+        return false;
+    for (int c = 0; c < n; c++) { /* y (P3 - P1) = w - w P1 */
+        cdouble target = 1;
+        for (int k = 0; k < n; k++)
+            target -= p1[k * n + c];
+        for (int r = 0; r < n; r++)
+            y[r] += target * conj(difference[r * n + c]);
+    }
+    matrix_solve(gram, n, y);
+    row_times(b, y, p3, n);
+    for (int c = 0; c < n; c++)
+        a[c] = 1 - b[c];
+    return true;
+}
+
+/* Looks for the P4 with a P2 + b P4 = w. */
+static int find_last(const dstbc_scheme *scheme, const cdouble *a, const cdouble *b,
+                     int second)
+{
+    int n = scheme->tx_antennas;
+    cdouble from_a[MAX_N];
+    cdouble from_b[MAX_N];
+    row_times(from_a, a, scheme_matrix(scheme, second), n);
+    for (int q = 0; q < scheme->matrices; q++) {
+        row_times(from_b, b, scheme_matrix(scheme, q), n);
+        double miss = 0;
+        for (int c = 0; c < n; c++)
+            miss += energy(from_a[c] + from_b[c] - 1);
+        if (miss < TINY * 1e-4)
+            return q;
+    }
+    return -1;
+}
+
+/* P2 and P4 keep lengths, so a match needs Re(a P2 w^H) = Re(a w^H). That sum is linear
+ * in P2's symbols, which makes it a cheap sieve. */
+static bool find_continuation(const dstbc_scheme *scheme, const cdouble *a,
+                              const cdouble *b, int *second, int *fourth)
+{
+    int n = scheme->tx_antennas;
+    int points = 1 << scheme->symbol_bits;
+    double sums[1 << DSTBC_MAX_BLOCK_BITS];
+    sums[0] = 0;
+    for (int r = 0; r < n; r++)
+        sums[0] -= creal(a[r]);
+    for (int k = scheme->block_symbols - 1, known = 1; k >= 0; k--, known *= points) {
+        cdouble weight = 0;
+        for (int i = 0; i < n * n; i++)
+            weight += a[i / n] * scheme->direct[k * n * n + i] +
+                      conj(a[i / n] * scheme->conjugate[k * n * n + i]);
+        for (int label = points - 1; label >= 0; label--) {
+            double term = creal(weight * scheme->points[label]);
+            for (int i = 0; i < known; i++)
+                sums[label * known + i] = sums[i] + term;
+        }
+    }
+    for (*second = 0; *second < scheme->matrices; ++*second) {
+        *fourth = fabs(sums[*second]) < 1e-8 ? find_last(scheme, a, b, *second) : -1;
+        if (*fourth >= 0)
+            return true;
+    }
+    return false;
+}
+
+bool dstbc_scheme_full_diversity(const dstbc_scheme *scheme, dstbc_matrix_pairs *breaking)
+{
+    for (int first = 0; first < scheme->matrices; first++) {
+        for (int third = first + 1; third < scheme->matrices; third++) {
+            cdouble a[MAX_N];
+            cdouble b[MAX_N];
+            int second = 0;
+            int fourth = 0;
+            if (split_ones(scheme_matrix(scheme, first), scheme_matrix(scheme, third),
+                           scheme->tx_antennas, a, b) &&
+                !find_continuation(scheme, a, b, &second, &fourth))
+                continue;
+            if (breaking)
+                *breaking = (dstbc_matrix_pairs){{first, second, third, fourth}};
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One half of G: (I, P1, P1 P2), each column less the one before it. */
+static void half_of_g(const dstbc_scheme *scheme, int pair, cdouble *rows)
+{
+    int n = scheme->tx_antennas;
+    cdouble blocks[3][MAX_MATRIX_SIZE];
+    matrix_identity(blocks[0], n);
+    memcpy(blocks[1], scheme_matrix(scheme, pair / scheme->matrices),
+           sizeof(cdouble) * n * n);
+    matrix_multiply(blocks[2], blocks[1], scheme_matrix(scheme, pair % scheme->matrices),
+                    n);
+    for (int r = 0; r < n; r++)
+        for (int c = 1; c < 3 * n; c++)
+            *rows++ =
+                blocks[c / n][r * n + c % n] - blocks[(c - 1) / n][r * n + (c - 1) % n];
+}
+
+static bool eigenvalues_exceed(const cdouble *gram, int size, double bound)
+{
+    cdouble shifted[MAX_G_ROWS * MAX_G_ROWS];
+    for (int r = 0; r < size; r++)
+        for (int c = 0; c <= r; c++)
+            shifted[r * size + c] = gram[r * size + c] - (r == c ? bound : 0);
+    return matrix_factor(shifted, size, TINY);
+}
+
+static double smallest_eigenvalue(const cdouble *gram, int size, double above)
+{
+    double below = 0;
+    while (above - below > TINY) {
+        double middle = (above + below) / 2;
+        *(eigenvalues_exceed(gram, size, middle) ? &below : &above) = middle;
+    }
+    return below;
+}
+
+dstbc_status dstbc_scheme_margin(const dstbc_scheme *scheme, double *margin,
+                                 dstbc_matrix_pairs *worst, dstbc_error *error)
+{
+    int q = scheme->matrices;
+    int n = scheme->tx_antennas;
+    if (q > DSTBC_MAX_MARGIN_MATRICES)
+        return FAIL(error, DSTBC_TOO_LARGE,
+                    "scheme has %d data matrices, so the margin would compare %.2g "
+                    "pairs; it must "
+                    "have at most %d",
+                    q, pow(q, 4) / 2, DSTBC_MAX_MARGIN_MATRICES);
+    cdouble g[MAX_G_ROWS * MAX_G_COLUMNS];
+    cdouble gram[MAX_G_ROWS * MAX_G_ROWS];
+    double least = 16; /* no row of G is longer than the root of this */
+    for (int upper = 0; upper < q * q && least > 0; upper++) {
+        half_of_g(scheme, upper, g);
+        for (int lower = upper + 1; lower < q * q && least > 0; lower++) {
+            half_of_g(scheme, lower, g + (size_t)n * (3 * n - 1));
+            matrix_row_products(gram, g, 2 * n, 3 * n - 1);
+            if (eigenvalues_exceed(gram, 2 * n, least - 4 * TINY))
+                continue;
+            least = smallest_eigenvalue(gram, 2 * n, least);
+            if (worst)
+                *worst =
+                    (dstbc_matrix_pairs){{upper / q, upper % q, lower / q, lower % q}};
+        }
+    }
+    *margin = sqrt(least);
+    return DSTBC_OK;
+}

@@ -1,0 +1,324 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Each user's samples are faded, resampled to the receiver's clock, delayed and turned by
+ * the carrier offset. The sum then gets noise, the band limit and the DC offset.
+ *
+ * A sample holds its value until the next, so a fractional delay mixes two neighbours in
+ * proportion to their overlap. */
+#include "scheme/scheme.h"
+#include "sim/fading.h"
+#include "sim/random.h"
+
+#include <dstbc/channel.h>
+#include <string.h>
+#include <volk/volk.h>
+
+enum {
+    DELAY_HEADROOM = 64, /* symbols */
+    FILTER_HALF = 16,
+    FILTER_TAPS = 2 * FILTER_HALF + 1,
+    NOISE_BATCH = 16 * GROUP,
+    CARRIER_REFRESH = 4096, /* samples between corrections of its amplitude */
+};
+
+typedef struct {
+    fading fade;
+    uint64_t draws;
+    uint64_t frame_left; /* samples until the next draw; 0 for never */
+    int symbol_left;
+
+    cfloat *line; /* [line_size][rx_antennas], a ring */
+    size_t newest;
+    double ahead; /* of the newest sample, over the receiver's clock */
+    double rate;
+    double delay; /* samples */
+    double amplitude;
+    cdouble carrier;
+    cdouble carrier_step;
+} path;
+
+struct dstbc_channel {
+    pool memory;
+    const kernels *run;
+    dstbc_channel_settings settings; /* without its lists */
+    int users;
+    path paths[DSTBC_MAX_USERS];
+    size_t line_size; /* a power of two */
+    double longest_delay;
+
+    uint64_t mixed; /* samples so far */
+    float deviation;
+    cfloat noise[NOISE_BATCH];
+    uint64_t noise_used;
+
+    int latency; /* of the filter, which the output does not show */
+    float taps[FILTER_TAPS];
+    cfloat recent[DSTBC_MAX_RX_ANTENNAS][2 * FILTER_TAPS]; /* a ring, written twice */
+};
+
+dstbc_channel_settings dstbc_channel_defaults(void)
+{
+    return (dstbc_channel_settings){
+        .tx_antennas = 2, .rx_antennas = 2, .sps = 8, .snr_db = 20, .frame_blocks = 64};
+}
+
+dstbc_status dstbc_channel_set_snr_db(dstbc_channel *channel, double snr_db,
+                                      dstbc_error *error)
+{
+    if (snr_db != INFINITY)
+        TRY(check_db(error, "snr_db", snr_db));
+    channel->deviation = (float)sqrt(channel->settings.sps * from_db(-snr_db) / 2);
+    return DSTBC_OK;
+}
+
+dstbc_status dstbc_channel_set_delays(dstbc_channel *channel, dstbc_list delays,
+                                      dstbc_error *error)
+{
+    TRY(check_delays(error, delays, channel->users, DELAYS_NOT_NEGATIVE));
+    for (int j = 0; j < channel->users; j++)
+        TRY(check_real(error, "a value of delays", delays.values[j], 0,
+                       channel->longest_delay));
+    for (int j = 0; j < channel->users; j++)
+        channel->paths[j].delay = delays.values[j] * channel->settings.sps;
+    return DSTBC_OK;
+}
+
+dstbc_status dstbc_channel_set_gains_db(dstbc_channel *channel, dstbc_list gains_db,
+                                        dstbc_error *error)
+{
+    double values[DSTBC_MAX_USERS] = {0};
+    TRY(check_user_list(error, "gains_db", gains_db, channel->users, DSTBC_MAX_DB,
+                        values));
+    for (int j = 0; j < channel->users; j++)
+        channel->paths[j].amplitude = sqrt(from_db(values[j]));
+    return DSTBC_OK;
+}
+
+dstbc_status dstbc_channel_set_cfo(dstbc_channel *channel, dstbc_list cfo,
+                                   dstbc_error *error)
+{
+    double values[DSTBC_MAX_USERS] = {0};
+    TRY(check_user_list(error, "cfo", cfo, channel->users, channel->settings.sps / 2.0,
+                        values));
+    for (int j = 0; j < channel->users; j++)
+        channel->paths[j].carrier_step = turn(values[j] / channel->settings.sps);
+    return DSTBC_OK;
+}
+
+dstbc_status dstbc_channel_set_clock_ppm(dstbc_channel *channel, dstbc_list clock_ppm,
+                                         dstbc_error *error)
+{
+    double values[DSTBC_MAX_USERS] = {0};
+    TRY(check_user_list(error, "clock_ppm", clock_ppm, channel->users, 10000, values));
+    for (int j = 0; j < channel->users; j++)
+        channel->paths[j].rate = 1 + values[j] * 1e-6;
+    return DSTBC_OK;
+}
+
+/* A windowed sinc, 6 dB down at the band's edge. */
+static void design_filter(dstbc_channel *self, double band)
+{
+    self->latency = band > 0 && band < 1 ? FILTER_HALF : 0;
+    double sum = 0;
+    for (int k = -FILTER_HALF; k <= FILTER_HALF; k++)
+        sum += self->taps[k + FILTER_HALF] =
+            (float)(sinc(band * k) * (0.54 + 0.46 * cos(M_PI * k / FILTER_HALF)));
+    for (int k = 0; k < FILTER_TAPS; k++)
+        self->taps[k] /= (float)sum;
+}
+
+static dstbc_status check_settings(const dstbc_channel_settings *settings,
+                                   dstbc_error *error)
+{
+    TRY(check_int(error, "tx_antennas", settings->tx_antennas, 1, DSTBC_MAX_TX_ANTENNAS));
+    TRY(check_int(error, "rx_antennas", settings->rx_antennas, 1, DSTBC_MAX_RX_ANTENNAS));
+    TRY(check_int(error, "sps", settings->sps, 1, DSTBC_MAX_SPS));
+    TRY(check_int(error, "frame_blocks", settings->frame_blocks, 0,
+                  DSTBC_MAX_FRAME_BLOCKS));
+    TRY(check_real(error, "band_limit", settings->band_limit, 0, 1));
+    TRY(check_real(error, "the size of dc_offset", cabs(settings->dc_offset), 0, 1e6));
+    return check_delays(error, settings->delays, 0, DELAYS_NOT_NEGATIVE);
+}
+
+static dstbc_status build(dstbc_channel *self, pool *memory,
+                          const dstbc_channel_settings *settings, dstbc_error *error)
+{
+    TRY(check_settings(settings, error));
+    TRY(kernels_choose(&self->run, error));
+    self->settings = *settings;
+    self->users = (int)settings->delays.count;
+    for (int j = 0; j < self->users; j++)
+        self->longest_delay =
+            fmax(self->longest_delay, settings->delays.values[j] + DELAY_HEADROOM);
+    self->line_size = 1;
+    while ((double)self->line_size < self->longest_delay * settings->sps + 4)
+        self->line_size *= 2;
+    for (int j = 0; j < self->users; j++) {
+        self->paths[j].line =
+            POOL_NEW(memory, cfloat, self->line_size * settings->rx_antennas);
+        TRY(fading_init(&self->paths[j].fade, memory, self->run,
+                        settings->rx_antennas * settings->tx_antennas, settings->doppler,
+                        settings->rician_k, error));
+    }
+    TRY(dstbc_channel_set_snr_db(self, settings->snr_db, error));
+    TRY(dstbc_channel_set_delays(self, settings->delays, error));
+    TRY(dstbc_channel_set_gains_db(self, settings->gains_db, error));
+    TRY(dstbc_channel_set_cfo(self, settings->cfo, error));
+    TRY(dstbc_channel_set_clock_ppm(self, settings->clock_ppm, error));
+    design_filter(self, settings->band_limit);
+    dstbc_channel_reset(self);
+    return DSTBC_OK;
+}
+
+dstbc_status dstbc_channel_create(dstbc_channel **channel,
+                                  const dstbc_channel_settings *settings,
+                                  dstbc_error *error)
+{
+    pool memory = {0};
+    dstbc_channel *self = POOL_NEW(&memory, dstbc_channel, 1);
+    dstbc_status status =
+        self ? build(self, &memory, settings, error) : pool_status(&memory, error);
+    *channel = pool_settle(self, memory, status);
+    return status;
+}
+
+void dstbc_channel_destroy(dstbc_channel *channel)
+{
+    if (channel)
+        pool_free(channel->memory);
+}
+
+void dstbc_channel_start_burst(dstbc_channel *channel, int user)
+{
+    path *p = &channel->paths[user];
+    fading_draw(&p->fade,
+                random_key(channel->settings.seed, RANDOM_FADING, user, p->draws++));
+    p->frame_left = 0;
+    p->symbol_left = channel->settings.sps;
+}
+
+static void start_frame(dstbc_channel *self, int user)
+{
+    const dstbc_channel_settings *settings = &self->settings;
+    dstbc_channel_start_burst(self, user);
+    if (settings->frame_blocks > 0 && settings->doppler == 0)
+        self->paths[user].frame_left =
+            frame_symbols(settings->tx_antennas, settings->frame_blocks) * settings->sps;
+}
+
+void dstbc_channel_reset(dstbc_channel *channel)
+{
+    channel->mixed = channel->noise_used = 0;
+    memset(channel->recent, 0, sizeof channel->recent);
+    for (int j = 0; j < channel->users; j++) {
+        path *p = &channel->paths[j];
+        memset(p->line, 0,
+               sizeof(cfloat) * channel->line_size * channel->settings.rx_antennas);
+        p->draws = 0;
+        p->ahead = -1;
+        p->carrier = 1;
+        start_frame(channel, j);
+    }
+}
+
+size_t dstbc_channel_tail(const dstbc_channel *channel)
+{
+    double longest = 0;
+    for (int j = 0; j < channel->users; j++)
+        longest = fmax(longest, channel->paths[j].delay + channel->paths[j].ahead + 1);
+    return (size_t)ceil(longest - 1e-9) + channel->latency;
+}
+
+size_t dstbc_channel_lead(const dstbc_channel *channel, int user)
+{
+    return MIN(channel->mixed, (uint64_t)channel->latency) +
+           (channel->paths[user].ahead > -0.5);
+}
+
+/* Fades a user's samples into the delay line until it reaches the receiver's clock. */
+static bool catch_up(dstbc_channel *self, int user, dstbc_channel_input *input)
+{
+    path *p = &self->paths[user];
+    int n = self->settings.tx_antennas;
+    while (p->ahead < 0) {
+        if (input->antennas && input->consumed == input->count)
+            return false;
+        p->ahead++;
+        p->newest = (p->newest + 1) & (self->line_size - 1);
+        for (int m = 0; m < self->settings.rx_antennas; m++) {
+            cfloat sum = 0;
+            for (int a = 0; input->antennas && a < n; a++)
+                sum += p->fade.gains[m * n + a] * input->antennas[a][input->consumed];
+            p->line[p->newest * self->settings.rx_antennas + m] = sum;
+        }
+        input->consumed += input->antennas != NULL;
+        if (--p->symbol_left == 0) {
+            p->symbol_left = self->settings.sps;
+            fading_step(&p->fade);
+        }
+        if (p->frame_left > 0 && --p->frame_left == 0)
+            start_frame(self, user);
+    }
+    return true;
+}
+
+static void add_user(const dstbc_channel *self, path *p, cfloat *sum)
+{
+    int antennas = self->settings.rx_antennas;
+    double back = p->ahead + p->delay;
+    size_t whole = (size_t)back;
+    float part = (float)(back - (double)whole);
+    const cfloat *newer =
+        p->line + ((p->newest - whole) & (self->line_size - 1)) * antennas;
+    const cfloat *older =
+        p->line + ((p->newest - whole - 1) & (self->line_size - 1)) * antennas;
+    cfloat gain = (cfloat)(p->carrier * p->amplitude);
+    for (int m = 0; m < antennas; m++)
+        sum[m] += gain * (part > 0 ? (1 - part) * newer[m] + part * older[m] : newer[m]);
+    p->ahead -= p->rate;
+    p->carrier *= p->carrier_step;
+    if (self->mixed % CARRIER_REFRESH == 0)
+        p->carrier /= cabs(p->carrier);
+}
+
+static cfloat next_noise(dstbc_channel *self)
+{
+    if (self->noise_used % NOISE_BATCH == 0)
+        self->run->gaussians(random_key(self->settings.seed, RANDOM_NOISE, 0, 0),
+                             self->noise_used / GROUP, NOISE_BATCH / GROUP, 1,
+                             (float *)self->noise);
+    return self->noise[self->noise_used++ % NOISE_BATCH] * self->deviation;
+}
+
+static cfloat band_limited(dstbc_channel *self, int m, cfloat value)
+{
+    cfloat *oldest = self->recent[m] + self->mixed % FILTER_TAPS;
+    oldest[0] = oldest[FILTER_TAPS] = value;
+    volk_32fc_32f_dot_prod_32fc_u(&value, oldest + 1, self->taps, FILTER_TAPS);
+    return value;
+}
+
+size_t dstbc_channel_process(dstbc_channel *channel, dstbc_channel_input *inputs,
+                             dstbc_complex *const *out, size_t room)
+{
+    size_t produced = 0;
+    for (int j = 0; j < channel->users; j++)
+        inputs[j].consumed = 0;
+    while (produced < room) {
+        bool ready = true;
+        for (int j = 0; j < channel->users; j++)
+            ready &= catch_up(channel, j, &inputs[j]);
+        if (!ready)
+            break;
+        cfloat sum[DSTBC_MAX_RX_ANTENNAS] = {0};
+        for (int j = 0; j < channel->users; j++)
+            add_user(channel, &channel->paths[j], sum);
+        for (int m = 0; m < channel->settings.rx_antennas; m++) {
+            cfloat value = sum[m] + next_noise(channel);
+            out[m][produced] =
+                (channel->latency ? band_limited(channel, m, value) : value) +
+                (cfloat)channel->settings.dc_offset;
+        }
+        produced += channel->mixed++ >= (uint64_t)channel->latency;
+    }
+    return produced;
+}

@@ -1,0 +1,184 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sim/baselines.h"
+#include "sim/frame_source.h"
+
+#include <string.h>
+
+enum { PULSE_SPS = 16 };
+
+typedef enum {
+    METHODS = 1,
+    COHERENT = 2, /* sends the data matrices themselves */
+    TOLD = 4,     /* the channel */
+    SYNCHRONOUS = 8,
+    ROTATED = 16,    /* each user's constellation, apart from the others' */
+    ANY_TIMING = 32, /* and any pulse */
+} trait;
+
+/* To add a comparison scheme, add a row. */
+static const struct {
+    const char *name;
+    engine_maker *create;
+    unsigned traits;
+} DECODERS[] = {
+    {"itic", itic_create, METHODS},
+    {"mmpl", mmpl_create, METHODS},
+    {"tracking", tracking_create, ANY_TIMING},
+    {"tracking-told", told_tracking_create, ANY_TIMING | TOLD},
+    {"coherent-itic", coherent_itic_create, METHODS | COHERENT | TOLD},
+    {"coherent-mmpl", coherent_mmpl_create, METHODS | COHERENT | TOLD},
+    {"zf", zero_forcing_create, SYNCHRONOUS | COHERENT | TOLD},
+    {"ml", coherent_ml_create, SYNCHRONOUS | COHERENT | TOLD},
+    {"iuif", iuif_create, METHODS | SYNCHRONOUS | ROTATED},
+    {"m3bl", mmpl_create, METHODS | SYNCHRONOUS | ROTATED},
+};
+
+struct dstbc_sim {
+    pool memory;
+    link_model link;
+    frame_source source;
+    engine *engine;
+    uint16_t *decided;
+};
+
+const char *dstbc_sim_decoder(int index, bool *has_methods)
+{
+    if ((size_t)index >= COUNT(DECODERS))
+        return NULL;
+    *has_methods = DECODERS[index].traits & METHODS;
+    return DECODERS[index].name;
+}
+
+dstbc_sim_settings dstbc_sim_defaults(void)
+{
+    return (dstbc_sim_settings){.decoder = dstbc_decoder_defaults()};
+}
+
+static dstbc_status choose_timing(link_model *link, pool *memory,
+                                  const dstbc_sim_settings *settings, unsigned traits,
+                                  dstbc_error *error)
+{
+    dstbc_list delays = settings->decoder.delays;
+    if (settings->pulse.shape != DSTBC_PULSE_RECT) {
+        pulse shape;
+        if (!(traits & ANY_TIMING))
+            return refuse_pulse(error, settings->decoder.decoder, &settings->pulse);
+        TRY(pulse_init(&shape, memory, &settings->pulse, PULSE_SPS, error));
+        link_use_pulse(link, delays.values, &shape);
+    } else if (traits & SYNCHRONOUS) {
+        link_use_synchronous(link);
+    } else {
+        TRY(check_delays(error, delays, 0,
+                         DELAYS_DISTINCT |
+                             (traits & ANY_TIMING ? 0 : DELAYS_IN_ONE_SYMBOL)));
+        link_use_partitions(link, delays.values);
+    }
+    return DSTBC_OK;
+}
+
+static dstbc_status build_link(link_model *link, pool *memory,
+                               const dstbc_sim_settings *settings, unsigned traits,
+                               dstbc_error *error)
+{
+    const dstbc_decoder_settings *wanted = &settings->decoder;
+    TRY(check_search_settings(wanted, error));
+    TRY(check_db(error, "snr_db", wanted->snr_db));
+    TRY(check_delays(error, wanted->delays, 0, 0));
+    if ((traits & TOLD) && settings->doppler != 0)
+        return FAIL(error, DSTBC_INVALID,
+                    "doppler is %g; it must be 0 for decoder '%s', which is told one "
+                    "channel for each frame",
+                    settings->doppler, wanted->decoder);
+    link_init(link, scheme_copy(wanted->scheme, memory, 0), (int)wanted->delays.count,
+              wanted->rx_antennas, wanted->snr_db);
+    for (int j = 1; j < link->users && (traits & ROTATED); j++)
+        link->schemes[j] =
+            scheme_copy(wanted->scheme, memory,
+                        2 * M_PI * j / (link->users << wanted->scheme->symbol_bits));
+    TRY(pool_status(memory, error));
+    TRY(link_set_gains(link, wanted->gains_db, error));
+    return choose_timing(link, memory, settings, traits, error);
+}
+
+static dstbc_status build(dstbc_sim *self, pool *memory,
+                          const dstbc_sim_settings *settings, dstbc_error *error)
+{
+    dstbc_decoder_settings hard = settings->decoder;
+    hard.soft = false;
+    engine_request request = {
+        .memory = memory, .link = &self->link, .settings = &hard, .error = error};
+    size_t row = 0;
+    TRY(CHECK_NAME(error, "decoder", hard.decoder, DECODERS, &row));
+    TRY(kernels_choose(&request.run, error));
+    TRY(build_link(&self->link, memory, settings, DECODERS[row].traits, error));
+    TRY(DECODERS[row].create(&self->engine, &request));
+    self->decided =
+        POOL_NEW(memory, uint16_t, (size_t)self->link.users * hard.frame_blocks);
+    return frame_source_init(&self->source, memory, request.run, &self->link, settings,
+                             !(DECODERS[row].traits & COHERENT), error);
+}
+
+dstbc_status dstbc_sim_create(dstbc_sim **sim, const dstbc_sim_settings *settings,
+                              dstbc_error *error)
+{
+    pool memory = {0};
+    dstbc_sim *self = POOL_NEW(&memory, dstbc_sim, 1);
+    dstbc_status status =
+        self ? build(self, &memory, settings, error) : pool_status(&memory, error);
+    *sim = pool_settle(self, memory, status);
+    return status;
+}
+
+void dstbc_sim_destroy(dstbc_sim *sim)
+{
+    if (sim)
+        pool_free(sim->memory);
+}
+
+size_t dstbc_sim_frame_size(const dstbc_sim *sim)
+{
+    return link_frame_size(&sim->link, sim->source.blocks);
+}
+
+static void run_frame(dstbc_sim *self, uint64_t frame)
+{
+    frame_source_make(&self->source, frame);
+    frame_job job = {.y = self->source.y,
+                     .stride = dstbc_sim_frame_size(self),
+                     .blocks = self->source.blocks,
+                     .channel = self->source.channel,
+                     .indices = self->decided};
+    self->engine->decode(self->engine, &job);
+}
+
+dstbc_sim_counts dstbc_sim_run(dstbc_sim *sim, uint64_t first_frame, uint64_t frames)
+{
+    size_t blocks = sim->link.users * sim->source.blocks;
+    dstbc_sim_counts counts = {
+        .frames = frames, .bits = frames * blocks * sim->link.schemes[0]->block_bits};
+    for (uint64_t f = 0; f < frames; f++) {
+        run_frame(sim, first_frame + f);
+        if (memcmp(sim->decided, sim->source.indices, blocks * sizeof *sim->decided) == 0)
+            continue;
+        uint64_t errors = 0;
+        for (size_t l = 0; l < blocks; l++)
+            errors += __builtin_popcount(sim->decided[l] ^ sim->source.indices[l]);
+        counts.errors += errors;
+        counts.squared_errors += errors * errors;
+        counts.error_frames++;
+    }
+    return counts;
+}
+
+void dstbc_sim_inspect(dstbc_sim *sim, uint64_t frame, dstbc_complex *y,
+                       dstbc_complex *channel, uint8_t *bits, uint8_t *decided)
+{
+    const link_model *link = &sim->link;
+    size_t blocks = link->users * sim->source.blocks;
+    run_frame(sim, frame);
+    memcpy(y, sim->source.y, sizeof *y * link->rx_antennas * dstbc_sim_frame_size(sim));
+    memcpy(channel, sim->source.channel,
+           sizeof *channel * link->users * sim->source.fade.count);
+    indices_to_bits(sim->source.indices, blocks, link->schemes[0]->block_bits, bits);
+    indices_to_bits(sim->decided, blocks, link->schemes[0]->block_bits, decided);
+}
