@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef DSTBC_GNURADIO_DSTBC_CHANNEL_H
+#define DSTBC_GNURADIO_DSTBC_CHANNEL_H
+
+#include <gnuradio/block.h>
+#include <gnuradio/dstbc/api.h>
+
+namespace gr::dstbc
+{
+
+/*!
+ * \brief A fading channel: the users' antennas in, user by user; the receiver's out.
+ *
+ * Plain streams are read in step. Tagged bursts, as from `transmitter`, are sent as they
+ * come, each with fresh fading, and a user who has none counts as silent. So does a user
+ * whose stream has ended. dstbc/channel.h gives the units of the impairments.
+ */
+class GR_DSTBC_API channel : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<channel>;
+    static sptr make(int tx_antennas, int rx_antennas, int sps,
+                     const std::vector<double> &delays, double snr_db, uint64_t seed,
+                     int frame_blocks = 64, const std::vector<double> &gains_db = {},
+                     const std::vector<double> &cfo = {},
+                     const std::vector<double> &clock_ppm = {}, double doppler = 0,
+                     double rician_k = 0, double band_limit = 0,
+                     std::complex<double> dc_offset = 0);
+
+    virtual void set_snr_db(double snr_db) = 0;
+    virtual void set_delays(const std::vector<double> &delays) = 0;
+    virtual void set_gains_db(const std::vector<double> &gains_db) = 0;
+    virtual void set_cfo(const std::vector<double> &cfo) = 0;
+};
+
+} // namespace gr::dstbc
+
+#endif

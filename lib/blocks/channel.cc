@@ -1,0 +1,216 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "handle.h"
+#include "ports.h"
+
+#include <dstbc/channel.h>
+#include <gnuradio/dstbc/channel.h>
+
+#include <algorithm>
+
+namespace gr::dstbc
+{
+namespace
+{
+
+// Symbols of noise after the last burst: enough for a receiver to finish with it.
+constexpr size_t AFTER_BURSTS = 1000;
+
+class channel_impl : public channel
+{
+public:
+    channel_impl(handle<dstbc_channel> core, const dstbc_channel_settings &settings)
+        : gr::block("dstbc_channel", ports(settings.delays.count * settings.tx_antennas),
+                    ports(settings.rx_antennas)),
+          d_core(std::move(core)), d_antennas(settings.tx_antennas), d_sps(settings.sps),
+          d_inputs(settings.delays.count), d_burst_left(settings.delays.count)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    void set_snr_db(double snr_db) override { change(dstbc_channel_set_snr_db, snr_db); }
+    void set_delays(const std::vector<double> &delays) override
+    {
+        change(dstbc_channel_set_delays, as_list(delays));
+    }
+    void set_gains_db(const std::vector<double> &gains_db) override
+    {
+        change(dstbc_channel_set_gains_db, as_list(gains_db));
+    }
+    void set_cfo(const std::vector<double> &cfo) override
+    {
+        change(dstbc_channel_set_cfo, as_list(cfo));
+    }
+
+    // Asks for one item on one port that is worth waiting for, or for nothing.
+    void forecast(int /*noutput_items*/, gr_vector_int &required) override
+    {
+        std::fill(required.begin(), required.end(), 0);
+        int idle_port = 0;
+        bool any_ready = false;
+        for (int user = 0; user < users(); user++) {
+            if (finished(user))
+                continue;
+            int port = empty_port(user);
+            if (port >= 0 && must_wait_for(user)) {
+                required[port] = 1;
+                return;
+            }
+            any_ready = any_ready || port < 0;
+            idle_port = port < 0 ? idle_port : port;
+        }
+        if (!any_ready && d_tail_left == 0)
+            required[idle_port] = 1;
+    }
+
+    int general_work(int noutput_items, gr_vector_int &ninput_items,
+                     gr_vector_const_void_star &inputs,
+                     gr_vector_void_star &outputs) override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        offset_into(d_in, inputs, 0);
+        int leader = -1; // the first user who has samples
+        for (int user = users() - 1; user >= 0; user--) {
+            offer(user, ninput_items);
+            leader = d_inputs[user].count > 0 ? user : leader;
+        }
+        uint64_t lead = dstbc_channel_lead(d_core.get(), std::max(leader, 0));
+        size_t room =
+            leader < 0 ? std::min(d_tail_left, size_t(noutput_items)) : noutput_items;
+        size_t produced = dstbc_channel_process(d_core.get(), d_inputs.data(),
+                                                offset_into(d_out, outputs, 0), room);
+
+        if (leader >= 0 && d_traffic == traffic::streams)
+            move_tags(leader, nitems_written(0) + lead);
+        for (int user = 0; user < users(); user++) {
+            d_burst_left[user] -= std::min(d_burst_left[user], d_inputs[user].consumed);
+            for (int a = 0; a < d_antennas; a++)
+                consume(user * d_antennas + a, int(d_inputs[user].consumed));
+        }
+        if (leader >= 0)
+            d_tail_left = dstbc_channel_tail(d_core.get()) +
+                          (d_traffic == traffic::bursts ? AFTER_BURSTS * d_sps : 0);
+        else
+            d_tail_left -= produced;
+        return int(produced);
+    }
+
+    // A flowgraph that ran to its end starts its next run with a whole frame.
+    bool stop() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        bool all_finished = true;
+        for (int user = 0; user < users(); user++)
+            all_finished = all_finished && finished(user);
+        if (all_finished) {
+            dstbc_channel_reset(d_core.get());
+            d_traffic = traffic::unknown;
+        }
+        return true;
+    }
+
+private:
+    enum class traffic { unknown, streams, bursts };
+
+    template <class Setter, class Value>
+    void change(Setter setter, Value value)
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        checked(setter, d_core.get(), value);
+    }
+
+    int users() const { return int(d_inputs.size()); }
+    bool finished(int user) const
+    {
+        return has_ended(*this, user * d_antennas, d_antennas);
+    }
+    bool must_wait_for(int user) const
+    {
+        return d_traffic == traffic::streams || d_burst_left[user] > 0;
+    }
+
+    int empty_port(int user) const
+    {
+        for (int port = user * d_antennas; port < (user + 1) * d_antennas; port++)
+            if (look_at(*this, port).available == 0)
+                return port;
+        return -1;
+    }
+
+    // Reads the burst tags among a user's `count` samples; returns how many to take now.
+    size_t follow_bursts(int user, size_t count)
+    {
+        int port = user * d_antennas;
+        get_tags_in_window(d_tags, port, 0, count, BURST_LENGTH);
+        bool starts = !d_tags.empty() && d_tags[0].offset == nitems_read(port);
+        if (d_traffic == traffic::unknown)
+            d_traffic = starts ? traffic::bursts : traffic::streams;
+        if (d_traffic == traffic::streams)
+            return count;
+        if (starts && d_burst_left[user] == 0) {
+            if (pmt::is_integer(d_tags[0].value) && pmt::to_long(d_tags[0].value) > 0)
+                d_burst_left[user] = pmt::to_long(d_tags[0].value);
+            else
+                d_logger->warn("ignored a packet_len tag that is not a positive integer");
+            dstbc_channel_start_burst(d_core.get(), user);
+        }
+        size_t later = starts ? 1 : 0;
+        if (later < d_tags.size())
+            count = std::max<size_t>(1, d_tags[later].offset - nitems_read(port));
+        return d_burst_left[user] > 0 ? std::min(count, d_burst_left[user]) : count;
+    }
+
+    void offer(int user, const gr_vector_int &ninput_items)
+    {
+        int port = user * d_antennas;
+        size_t count =
+            *std::min_element(&ninput_items[port], &ninput_items[port] + d_antennas);
+        if (count > 0)
+            count = follow_bursts(user, count);
+        bool silent =
+            count == 0 &&
+            (finished(user) || (d_traffic == traffic::bursts && !must_wait_for(user)));
+        d_inputs[user] = {silent ? nullptr : &d_in[port], count, 0};
+    }
+
+    void move_tags(int user, uint64_t first_output)
+    {
+        int port = user * d_antennas;
+        get_tags_in_window(d_tags, port, 0, d_inputs[user].consumed);
+        for (const auto &tag : d_tags)
+            for (size_t m = 0; m < d_out.size(); m++)
+                add_item_tag(m, first_output + tag.offset - nitems_read(port), tag.key,
+                             tag.value);
+    }
+
+    handle<dstbc_channel> d_core;
+    int d_antennas;
+    size_t d_sps;
+    traffic d_traffic = traffic::unknown;
+    std::vector<dstbc_channel_input> d_inputs;
+    std::vector<size_t> d_burst_left;
+    size_t d_tail_left = 0;
+    std::vector<const dstbc_complex *> d_in;
+    std::vector<dstbc_complex *> d_out;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace
+
+channel::sptr channel::make(
+    int tx_antennas, int rx_antennas, int sps, const std::vector<double> &delays,
+    double snr_db, uint64_t seed, int frame_blocks, const std::vector<double> &gains_db,
+    const std::vector<double> &cfo, const std::vector<double> &clock_ppm, double doppler,
+    double rician_k, double band_limit, std::complex<double> dc_offset)
+{
+    dstbc_channel_settings settings{tx_antennas,  rx_antennas,
+                                    sps,          as_list(delays),
+                                    snr_db,       seed,
+                                    frame_blocks, as_list(gains_db),
+                                    as_list(cfo), as_list(clock_ppm),
+                                    doppler,      rician_k,
+                                    band_limit,   as_core(dc_offset)};
+    return gnuradio::make_block_sptr<channel_impl>(
+        create(dstbc_channel_create, dstbc_channel_destroy, settings), settings);
+}
+
+} // namespace gr::dstbc

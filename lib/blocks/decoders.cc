@@ -1,0 +1,162 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "stream_shell.h"
+
+#include <dstbc/decoder.h>
+#include <gnuradio/dstbc/decoders.h>
+
+#include <algorithm>
+
+namespace gr::dstbc
+{
+namespace
+{
+
+template <class Interface>
+class decoder_impl : public Interface, public stream_shell
+{
+public:
+    decoder_impl(handle<dstbc_decoder> core, const dstbc_decoder_settings &settings)
+        : gr::block(std::string("dstbc_") + settings.decoder + "_decoder",
+                    ports(settings.rx_antennas),
+                    ports(settings.delays.count, settings.soft ? sizeof(float) : 1)),
+          d_core(std::move(core)), d_out(settings.delays.count),
+          d_item_size(settings.soft ? sizeof(float) : 1),
+          d_frame_blocks(settings.frame_blocks),
+          d_info(dstbc_scheme_describe(settings.scheme))
+    {
+        uint64_t frame_bits = d_frame_blocks * d_info.block_bits;
+        set_up(frame_bits, frame_bits,
+               dstbc_frame_symbols(settings.scheme, d_frame_blocks) * d_out.size());
+    }
+
+    void set_snr_db(double snr_db) override { change(dstbc_decoder_set_snr_db, snr_db); }
+    void set_delays(const std::vector<double> &delays) override
+    {
+        change(dstbc_decoder_set_delays, as_list(delays));
+    }
+    void set_gains_db(const std::vector<double> &gains_db) override
+    {
+        change(dstbc_decoder_set_gains_db, as_list(gains_db));
+    }
+
+private:
+    template <class Setter, class Value>
+    void change(Setter setter, Value value)
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        checked(setter, d_core.get(), value);
+    }
+
+    dstbc_progress process(const gr_vector_const_void_star &inputs,
+                           gr_vector_void_star &outputs, dstbc_progress done,
+                           size_t count, size_t room) override
+    {
+        for (size_t j = 0; j < d_out.size(); j++)
+            d_out[j] = static_cast<char *>(outputs[j]) + done.produced * d_item_size;
+        return dstbc_decoder_process(d_core.get(),
+                                     offset_into(d_in, inputs, done.consumed), count,
+                                     d_out.data(), room);
+    }
+
+    bool has_output() const override { return dstbc_decoder_has_output(d_core.get()); }
+    void frame_starts() override { end_frame("a frame_start tag"); }
+    void input_ends() override { end_frame("the end of the input"); }
+
+    void end_frame(const char *cause)
+    {
+        size_t dropped = dstbc_decoder_flush(d_core.get());
+        if (dropped > d_out.size()) // up to a symbol is just the channel's delay
+            d_logger->warn(
+                "dropped {} items of a frame that {} cut short; if this repeats, "
+                "check that frame_blocks and the scheme match the encoder's",
+                dropped, cause);
+    }
+
+    uint64_t next_place() const override
+    {
+        uint64_t block =
+            dstbc_decoder_buffered(d_core.get()) / (d_out.size() * d_info.tx_antennas);
+        return produced() + (std::clamp<uint64_t>(block, 2, d_frame_blocks + 1) - 2) *
+                                d_info.block_bits;
+    }
+
+    handle<dstbc_decoder> d_core;
+    std::vector<const dstbc_complex *> d_in;
+    std::vector<void *> d_out;
+    size_t d_item_size;
+    uint64_t d_frame_blocks;
+    dstbc_scheme_info d_info;
+};
+
+dstbc_decoder_settings link_settings(const char *decoder, const dstbc::scheme &scheme,
+                                     const std::vector<double> &delays, double snr_db,
+                                     int rx_antennas, int frame_blocks,
+                                     const std::vector<double> &gains_db, bool soft)
+{
+    dstbc_decoder_settings settings = dstbc_decoder_defaults();
+    settings.decoder = decoder;
+    settings.scheme = scheme.get();
+    settings.delays = as_list(delays);
+    settings.snr_db = snr_db;
+    settings.rx_antennas = rx_antennas;
+    settings.frame_blocks = frame_blocks;
+    settings.gains_db = as_list(gains_db);
+    settings.soft = soft;
+    return settings;
+}
+
+dstbc_decoder_settings with_method(dstbc_decoder_settings settings, int method,
+                                   int window, bool exhaustive)
+{
+    settings.method = method;
+    settings.window = window;
+    settings.exhaustive = exhaustive;
+    return settings;
+}
+
+template <class Interface>
+typename Interface::sptr make_decoder(const dstbc_decoder_settings &settings)
+{
+    return gnuradio::make_block_sptr<decoder_impl<Interface>>(
+        create(dstbc_decoder_create, dstbc_decoder_destroy, settings), settings);
+}
+
+} // namespace
+
+itic_decoder::sptr itic_decoder::make(const dstbc::scheme &scheme,
+                                      const std::vector<double> &delays, double snr_db,
+                                      int rx_antennas, int method, int frame_blocks,
+                                      const std::vector<double> &gains_db, bool soft,
+                                      int window, bool exhaustive)
+{
+    auto link = link_settings("itic", scheme, delays, snr_db, rx_antennas, frame_blocks,
+                              gains_db, soft);
+    return make_decoder<itic_decoder>(with_method(link, method, window, exhaustive));
+}
+
+mmpl_decoder::sptr mmpl_decoder::make(const dstbc::scheme &scheme,
+                                      const std::vector<double> &delays, double snr_db,
+                                      int rx_antennas, int method, int frame_blocks,
+                                      const std::vector<double> &gains_db, bool soft,
+                                      int window, bool exhaustive)
+{
+    auto link = link_settings("mmpl", scheme, delays, snr_db, rx_antennas, frame_blocks,
+                              gains_db, soft);
+    return make_decoder<mmpl_decoder>(with_method(link, method, window, exhaustive));
+}
+
+tracking_decoder::sptr tracking_decoder::make(
+    const dstbc::scheme &scheme, const std::vector<double> &delays, double snr_db,
+    int rx_antennas, int frame_blocks, const std::vector<double> &gains_db, bool soft,
+    const std::vector<double> &cfo, int paths, int decision_delay, double doppler)
+{
+    auto settings = link_settings("tracking", scheme, delays, snr_db, rx_antennas,
+                                  frame_blocks, gains_db, soft);
+    settings.cfo = as_list(cfo);
+    settings.paths = paths;
+    settings.decision_delay = decision_delay;
+    settings.doppler = doppler;
+    return make_decoder<tracking_decoder>(settings);
+}
+
+} // namespace gr::dstbc

@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the blocks need to know of their ports. */
+#ifndef DSTBC_BLOCKS_PORTS_H
+#define DSTBC_BLOCKS_PORTS_H
+
+#include <dstbc/common.h>
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+
+#include <cmath>
+
+namespace gr::dstbc
+{
+
+inline const pmt::pmt_t FRAME_START = pmt::mp("frame_start");
+inline const pmt::pmt_t BURST_LENGTH = pmt::mp("packet_len");
+
+inline gr::io_signature::sptr ports(size_t count, size_t item_size = sizeof(gr_complex))
+{
+    return gr::io_signature::make(int(count), int(count), int(item_size));
+}
+
+//! UHD's form of a time: whole seconds and a fraction.
+inline bool is_time(const pmt::pmt_t &value)
+{
+    return pmt::is_tuple(value) && pmt::length(value) == 2 &&
+           pmt::is_uint64(pmt::tuple_ref(value, 0)) &&
+           pmt::is_real(pmt::tuple_ref(value, 1)) &&
+           std::isfinite(pmt::to_double(pmt::tuple_ref(value, 1)));
+}
+
+//! Thins a repeating warning out to its 1st, 2nd, 4th, 8th... time.
+inline bool worth_logging(uint64_t count)
+{
+    return (count & (count - 1)) == 0;
+}
+
+struct input_state {
+    int available;
+    bool closed; //!< nothing more will be written
+};
+
+//! The scheduler ends a block as soon as it asks for input that will never come. A block
+//! with something left to do at the end has to look first.
+inline input_state look_at(const gr::block &block, int port)
+{
+    auto reader = block.detail()->input(port);
+    gr::thread::scoped_lock guard(*reader->mutex());
+    return {reader->items_available(), reader->done()};
+}
+
+//! Whether any of `count` ports from `first` on has ended with at most `left` items
+//! unread.
+inline bool has_ended(const gr::block &block, int first, int count, int left = 0)
+{
+    for (int port = first; port < first + count; port++) {
+        input_state state = look_at(block, port);
+        if (state.closed && state.available <= left)
+            return true;
+    }
+    return false;
+}
+
+//! Points `to` at item `offset` of each of the buffers.
+template <class Item, class Pointer>
+Item *const *offset_into(std::vector<Item *> &to, const std::vector<Pointer> &buffers,
+                         size_t offset)
+{
+    to.resize(buffers.size());
+    for (size_t i = 0; i < buffers.size(); i++)
+        to[i] = static_cast<Item *>(buffers[i]) + offset;
+    return to.data();
+}
+
+} // namespace gr::dstbc
+
+#endif

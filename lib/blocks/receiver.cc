@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "handle.h"
+#include "ports.h"
+
+#include <gnuradio/dstbc/receiver.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <optional>
+
+namespace gr::dstbc
+{
+namespace
+{
+
+class receiver_impl : public receiver
+{
+public:
+    explicit receiver_impl(dstbc_receiver_settings settings)
+        : gr::block("dstbc_receiver", ports(0, 0), ports(0, 0)),
+          d_core(nullptr, dstbc_receiver_destroy), d_users(settings.users),
+          d_sps(settings.sps)
+    {
+        settings.context = this;
+        settings.on_packet = [](void *self, const dstbc_packet *packet) {
+            static_cast<receiver_impl *>(self)->publish(*packet);
+        };
+        d_core = create(dstbc_receiver_create, dstbc_receiver_destroy, settings);
+        set_input_signature(ports(settings.rx_antennas));
+        message_port_register_out(d_out);
+        message_port_register_out(d_failed);
+    }
+
+    dstbc_user_counts user_counts(int user) override
+    {
+        if (user < 0 || user >= d_users)
+            throw std::invalid_argument(
+                fmt::format("user is {}; it must be from 0 to {}", user, d_users - 1));
+        gr::thread::scoped_lock guard(d_setlock);
+        return dstbc_receiver_user_counts(d_core.get(), user);
+    }
+
+    dstbc_input_counts input_counts() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        return dstbc_receiver_input_counts(d_core.get());
+    }
+
+    uint64_t bad_tags() const override { return d_bad_tags; }
+
+    // A sink is ended without a call once its input runs dry, and its listeners with it.
+    // So one sample stays unread until the input has ended, and brings a last call to
+    // flush in.
+    void forecast(int /*noutput_items*/, gr_vector_int &required) override
+    {
+        for (size_t port = 0; port < required.size(); port++)
+            required[port] = look_at(*this, int(port)).closed ? 1 : 2;
+    }
+
+    int general_work(int /*noutput_items*/, gr_vector_int &ninput_items,
+                     gr_vector_const_void_star &inputs,
+                     gr_vector_void_star & /*outputs*/) override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        int available = *std::min_element(ninput_items.begin(), ninput_items.end());
+        bool last = has_ended(*this, 0, int(inputs.size()), available);
+        size_t count = last ? available : available - 1;
+        get_tags_in_window(d_tags, 0, 0, count);
+        size_t done = 0;
+        auto reach = [&](size_t until) {
+            dstbc_receiver_process(d_core.get(), offset_into(d_in, inputs, done),
+                                   until - done);
+            d_since_time += until - done;
+            done = until;
+        };
+        for (const auto &tag : d_tags) {
+            reach(tag.offset - nitems_read(0));
+            read_tag(tag);
+        }
+        reach(count);
+        if (last)
+            dstbc_receiver_flush(d_core.get());
+        warn_of_trouble();
+        consume_each(int(count));
+        return int(count);
+    }
+
+private:
+    void read_tag(const gr::tag_t &tag)
+    {
+        bool usable = true;
+        if (pmt::eq(tag.key, d_rate_key)) {
+            usable = pmt::is_real(tag.value) &&
+                     std::isnormal(pmt::to_double(tag.value)) &&
+                     pmt::to_double(tag.value) > 0;
+            d_rate = usable ? pmt::to_double(tag.value) : d_rate;
+        } else if (pmt::eq(tag.key, d_time_key)) {
+            usable = is_time(tag.value);
+            if (usable)
+                set_time(pmt::to_uint64(pmt::tuple_ref(tag.value, 0)),
+                         pmt::to_double(pmt::tuple_ref(tag.value, 1)));
+        }
+        if (!usable && worth_logging(++d_bad_tags))
+            d_logger->warn("ignored a malformed {} tag; {} so far",
+                           pmt::symbol_to_string(tag.key), d_bad_tags.load());
+    }
+
+    // A radio also tags the time after a retune, when nothing was lost. With no rate to
+    // check it by, every new time has to count as a gap.
+    void set_time(uint64_t seconds, double fraction)
+    {
+        if (d_time) {
+            double elapsed =
+                double(int64_t(seconds - d_time->first)) + fraction - d_time->second;
+            double missing = std::round(elapsed * d_rate - double(d_since_time));
+            if (missing != 0)
+                dstbc_receiver_skip(d_core.get(),
+                                    uint64_t(std::clamp(missing, 0.0, 0x1p52)));
+        }
+        d_time = {seconds, fraction};
+        d_since_time = 0;
+    }
+
+    void warn_of_trouble()
+    {
+        for (int user = 0; user < d_users && !d_warned_misaligned; user++) {
+            d_warned_misaligned =
+                dstbc_receiver_user_counts(d_core.get(), user).misaligned > 0;
+            if (d_warned_misaligned)
+                d_logger->warn(
+                    "mmpl needs bursts that start within one symbol of each other, "
+                    "and these do not; use decoder tracking, or time the bursts");
+        }
+    }
+
+    void publish(const dstbc_packet &packet)
+    {
+        pmt::pmt_t metadata = pmt::make_dict();
+        auto add = [&](const char *key, const pmt::pmt_t &value) {
+            metadata = pmt::dict_add(metadata, pmt::mp(key), value);
+        };
+        add("user", pmt::from_long(packet.user));
+        add("sequence", pmt::from_long(packet.sequence));
+        add("start", pmt::from_double(packet.start));
+        add("length", pmt::from_double(packet.length));
+        add("cfo", pmt::from_double(packet.cfo));
+        add("snr_db", pmt::from_double(packet.snr_db));
+        if (d_rate > 0)
+            add("cfo_hz", pmt::from_double(packet.cfo * d_rate / d_sps));
+        pmt::pmt_t payload = pmt::init_u8vector(packet.bytes, packet.payload);
+        message_port_pub(packet.intact ? d_out : d_failed, pmt::cons(metadata, payload));
+    }
+
+    const pmt::pmt_t d_out = pmt::mp("out");
+    const pmt::pmt_t d_failed = pmt::mp("failed");
+    const pmt::pmt_t d_time_key = pmt::mp("rx_time");
+    const pmt::pmt_t d_rate_key = pmt::mp("rx_rate");
+    handle<dstbc_receiver> d_core;
+    int d_users;
+    double d_sps;
+    double d_rate = 0;
+    std::optional<std::pair<uint64_t, double>> d_time;
+    uint64_t d_since_time = 0; // samples
+    bool d_warned_misaligned = false;
+    std::atomic<uint64_t> d_bad_tags{0};
+    std::vector<const dstbc_complex *> d_in;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace
+
+receiver::sptr receiver::make(const dstbc::scheme &scheme, int users, int rx_antennas,
+                              double sps, const std::string &decoder,
+                              const dstbc::pulse &pulse, double max_cfo, int method,
+                              int paths)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(dstbc_receiver_settings{
+        scheme.get(), users, rx_antennas, sps, pulse.get(), decoder.c_str(), method,
+        paths, max_cfo, true, nullptr, nullptr});
+}
+
+} // namespace gr::dstbc

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "handle.h"
+
+#include <gnuradio/dstbc/scheme.h>
+
+#include <cmath>
+#include <strings.h>
+
+namespace gr::dstbc
+{
+
+static dstbc_scheme_settings named(const std::string &code, const std::string &modulation,
+                                   std::optional<double> rotation)
+{
+    dstbc_scheme_settings settings = dstbc_scheme_defaults();
+    settings.code = code.c_str();
+    settings.modulation = modulation.c_str();
+    settings.rotation = rotation.value_or(NAN);
+    return settings;
+}
+
+scheme::scheme(const std::string &code, const std::string &modulation,
+               std::optional<double> rotation)
+    : scheme(named(code, modulation, rotation))
+{
+}
+
+scheme::scheme(const dstbc_scheme_settings &settings)
+    : d_handle(create(dstbc_scheme_create, dstbc_scheme_destroy, settings))
+{
+}
+
+pulse::pulse(const std::string &name, double rolloff) : d_rolloff(rolloff)
+{
+    if (strcasecmp(name.c_str(), "rect") == 0)
+        d_shape = DSTBC_PULSE_RECT;
+    else if (strcasecmp(name.c_str(), "rrc") == 0)
+        d_shape = DSTBC_PULSE_RRC;
+    else
+        throw std::invalid_argument("pulse is '" + name +
+                                    "'; it must be rect, rrc or a list of taps");
+}
+
+pulse::pulse(std::vector<double> taps) : d_taps(std::move(taps)) {}
+
+} // namespace gr::dstbc

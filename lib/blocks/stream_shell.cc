@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "stream_shell.h"
+
+#include <algorithm>
+
+namespace gr::dstbc
+{
+
+void stream_shell::set_up(uint64_t frame_items, uint64_t outputs_per, uint64_t inputs)
+{
+    d_frame_items = frame_items;
+    set_tag_propagation_policy(TPP_DONT);
+    set_relative_rate(outputs_per, inputs);
+}
+
+bool stream_shell::start()
+{
+    if (d_untagged > nitems_read(0) + 1) // the flowgraph gave us new buffers
+        d_untagged = 0;
+    return true;
+}
+
+void stream_shell::forecast(int /*noutput_items*/, gr_vector_int &required)
+{
+    gr::thread::scoped_lock guard(d_setlock);
+    bool busy = has_output() || (!d_ended && has_ended(*this, 0, int(required.size())));
+    std::fill(required.begin(), required.end(), busy ? 0 : 1);
+}
+
+void stream_shell::tag_outputs(uint64_t offset, const pmt::pmt_t &key,
+                               const pmt::pmt_t &value)
+{
+    for (int port = 0; port < detail()->noutputs(); port++)
+        add_item_tag(port, offset, key, value);
+}
+
+void stream_shell::advance(const gr_vector_const_void_star &inputs,
+                           gr_vector_void_star &outputs, dstbc_progress &done,
+                           size_t until, size_t room)
+{
+    dstbc_progress step =
+        process(inputs, outputs, done, until - done.consumed, room - done.produced);
+    if (d_frame_items > 0) {
+        uint64_t frame = (d_produced + d_frame_items - 1) / d_frame_items;
+        for (; frame * d_frame_items < d_produced + step.produced; frame++)
+            tag_outputs(nitems_written(0) + done.produced + frame * d_frame_items -
+                            d_produced,
+                        FRAME_START, pmt::from_uint64(frame));
+    }
+    d_produced += step.produced;
+    d_ended = d_ended && step.consumed == 0;
+    done.consumed += step.consumed;
+    done.produced += step.produced;
+}
+
+int stream_shell::general_work(int noutput_items, gr_vector_int &ninput_items,
+                               gr_vector_const_void_star &inputs,
+                               gr_vector_void_star &outputs)
+{
+    gr::thread::scoped_lock guard(d_setlock);
+    size_t count = *std::min_element(ninput_items.begin(), ninput_items.end());
+    uint64_t first = nitems_read(0);
+    get_tags_in_range(d_tags, 0, std::max(first, d_untagged),
+                      std::max(first + count, d_untagged));
+
+    dstbc_progress done{0, 0};
+    auto reach = [&](size_t until) {
+        advance(inputs, outputs, done, until, noutput_items);
+        return done.consumed == until && !has_output();
+    };
+    auto tag = d_tags.begin();
+    while (tag != d_tags.end() && reach(tag->offset - first)) {
+        auto next = std::find_if(
+            tag, d_tags.end(), [&](auto &later) { return later.offset != tag->offset; });
+        if (std::any_of(tag, next,
+                        [](auto &each) { return pmt::eq(each.key, FRAME_START); })) {
+            frame_starts();
+            if (!reach(done.consumed))
+                break;
+        }
+        d_untagged = tag->offset + 1;
+        for (; tag != next; ++tag)
+            if (d_frame_items == 0 || !pmt::eq(tag->key, FRAME_START))
+                tag_outputs(nitems_written(0) + done.produced + next_place() - d_produced,
+                            tag->key, tag->value);
+    }
+    if (tag == d_tags.end() && reach(count) && !d_ended &&
+        has_ended(*this, 0, int(inputs.size()), int(count))) {
+        input_ends();
+        d_ended = true;
+        reach(count);
+    }
+    consume_each(int(done.consumed));
+    return int(done.produced);
+}
+
+} // namespace gr::dstbc

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef DSTBC_BLOCKS_STREAM_SHELL_H
+#define DSTBC_BLOCKS_STREAM_SHELL_H
+
+#include "handle.h"
+#include "ports.h"
+
+namespace gr::dstbc
+{
+
+/*!
+ * The scheduler's side of a block whose core object takes and gives chunks of any size.
+ * It moves the tags of input 0 to every output, and lets the core finish when the input
+ * ends. The hooks are called with d_setlock held.
+ */
+class stream_shell : virtual public gr::block
+{
+public:
+    bool start() override;
+    void forecast(int noutput_items, gr_vector_int &required) override;
+    int general_work(int noutput_items, gr_vector_int &ninput_items,
+                     gr_vector_const_void_star &inputs,
+                     gr_vector_void_star &outputs) override;
+
+protected:
+    //! With `frame_items` above zero, the output gets a `frame_start` tag that often.
+    void set_up(uint64_t frame_items, uint64_t outputs_per, uint64_t inputs);
+
+    //! Continues from `done`, with `count` items of input and `room` for output.
+    virtual dstbc_progress process(const gr_vector_const_void_star &inputs,
+                                   gr_vector_void_star &outputs, dstbc_progress done,
+                                   size_t count, size_t room) = 0;
+    virtual bool has_output() const = 0;
+
+    //! These three are called only when there is no output waiting.
+    virtual void frame_starts() {}
+    virtual void input_ends() {}
+    //! The output item, counted like `produced`, that the next input item belongs to.
+    virtual uint64_t next_place() const = 0;
+
+    uint64_t produced() const { return d_produced; }
+
+private:
+    void advance(const gr_vector_const_void_star &inputs, gr_vector_void_star &outputs,
+                 dstbc_progress &done, size_t until, size_t room);
+    void tag_outputs(uint64_t offset, const pmt::pmt_t &key, const pmt::pmt_t &value);
+
+    uint64_t d_frame_items = 0;
+    uint64_t d_produced = 0;
+    uint64_t d_untagged = 0; //!< the first input item whose tags have not been moved
+    bool d_ended = false;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace gr::dstbc
+
+#endif

@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+pybind11_add_module(_native NO_EXTRAS
+    bindings/blocks.cc bindings/bursts.cc bindings/frames.cc bindings/module.cc)
+target_link_libraries(_native PRIVATE gnuradio-dstbc)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_options(_native PRIVATE -O1) # glue, which compiles far faster this way
+
+# The build tree holds an importable package: the extension, and links to the sources.
+set(PACKAGE ${PROJECT_BINARY_DIR}/python/gnuradio/dstbc)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PACKAGE})
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi *.typed)
+file(GLOB_RECURSE STALE ${PACKAGE}/*.py)
+file(REMOVE ${PACKAGE}/__init__.py ${STALE})
+foreach(source ${SOURCES})
+    get_filename_component(folder ${source} DIRECTORY)
+    file(MAKE_DIRECTORY ${PACKAGE}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${PACKAGE}/${source} SYMBOLIC)
+    install(FILES ${source} DESTINATION ${GR_PYTHON_DIR}/gnuradio/dstbc/${folder})
+endforeach()
+install_with_run_path(_native ${GR_PYTHON_DIR}/gnuradio/dstbc)

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+// The blocks. Their keyword arguments and defaults are in blocks.py.
+#include "bindings.h"
+
+#include <gnuradio/dstbc/channel.h>
+#include <gnuradio/dstbc/decoders.h>
+#include <gnuradio/dstbc/encoder.h>
+#include <gnuradio/dstbc/receiver.h>
+#include <gnuradio/dstbc/sampler.h>
+#include <gnuradio/dstbc/transmitter.h>
+
+namespace gr::dstbc
+{
+namespace
+{
+
+template <class Block, class Base = gr::block>
+auto bind_block(py::module_ &module, const char *name)
+{
+    return py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>>(module, name)
+        .def(py::init(&Block::make));
+}
+
+} // namespace
+
+void bind_blocks(py::module_ &module)
+{
+    // These wait for the block's thread, which may be waiting for a block in Python.
+    using unlocked = py::call_guard<py::gil_scoped_release>;
+
+    bind_block<encoder>(module, "encoder");
+    bind_block<sampler>(module, "sampler")
+        .def("set_delays", &sampler::set_delays, py::arg("delays"), unlocked());
+    bind_block<channel>(module, "channel")
+        .def("set_snr_db", &channel::set_snr_db, py::arg("snr_db"), unlocked())
+        .def("set_delays", &channel::set_delays, py::arg("delays"), unlocked())
+        .def("set_gains_db", &channel::set_gains_db, py::arg("gains_db"), unlocked())
+        .def("set_cfo", &channel::set_cfo, py::arg("cfo"), unlocked());
+
+    py::class_<frame_decoder, gr::block, gr::basic_block, std::shared_ptr<frame_decoder>>(
+        module, "frame_decoder")
+        .def("set_snr_db", &frame_decoder::set_snr_db, py::arg("snr_db"), unlocked())
+        .def("set_delays", &frame_decoder::set_delays, py::arg("delays"), unlocked())
+        .def("set_gains_db", &frame_decoder::set_gains_db, py::arg("gains_db"),
+             unlocked());
+    bind_block<itic_decoder, frame_decoder>(module, "itic_decoder");
+    bind_block<mmpl_decoder, frame_decoder>(module, "mmpl_decoder");
+    bind_block<tracking_decoder, frame_decoder>(module, "tracking_decoder");
+
+    bind_block<transmitter>(module, "transmitter")
+        .def("sent", &transmitter::sent)
+        .def("dropped", &transmitter::dropped)
+        .def("rejected", &transmitter::rejected);
+    bind_block<receiver>(module, "receiver")
+        .def("user_counts", &receiver::user_counts, py::arg("user"), unlocked())
+        .def("input_counts", &receiver::input_counts, unlocked())
+        .def("bad_tags", &receiver::bad_tags);
+}
+
+} // namespace gr::dstbc

@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+// Bursts on arrays: the modulator, the channel and the receiver.
+#include "bindings.h"
+
+#include <dstbc/channel.h>
+#include <dstbc/modulator.h>
+#include <dstbc/receiver.h>
+
+namespace gr::dstbc
+{
+namespace
+{
+
+class array_modulator
+{
+public:
+    array_modulator(const scheme &code, int user, int sps, const pulse &shape,
+                    double peak)
+        : d_core(
+              create(dstbc_modulator_create, dstbc_modulator_destroy,
+                     dstbc_modulator_settings{code.get(), user, sps, shape.get(), peak})),
+          d_antennas(code.tx_antennas())
+    {
+    }
+
+    size_t length(size_t bytes) const
+    {
+        return dstbc_modulator_length(d_core.get(), bytes);
+    }
+    double power() const { return dstbc_modulator_power(d_core.get()); }
+
+    samples modulate(const std::string &payload, uint16_t sequence)
+    {
+        samples out({d_antennas, length(payload.size())});
+        checked(dstbc_modulator_modulate, d_core.get(),
+                reinterpret_cast<const uint8_t *>(payload.data()), payload.size(),
+                sequence, data_of(&out));
+        return out;
+    }
+
+private:
+    handle<dstbc_modulator> d_core;
+    size_t d_antennas;
+};
+
+class array_receiver
+{
+public:
+    explicit array_receiver(const py::kwargs &arguments) : d_core(make(arguments)) {}
+
+    //! Runs `work` on the core, and returns the packets that came of it.
+    template <class Work>
+    py::list collect(Work work)
+    {
+        auto packets = d_core.use([&](auto *core) {
+            work(core);
+            return std::exchange(d_packets, {});
+        });
+        py::list out;
+        for (auto &[packet, payload] : packets)
+            out.append(py::make_tuple(packet.user, py::bytes(payload), packet.sequence,
+                                      packet.start, packet.length, packet.cfo,
+                                      packet.snr_db, packet.intact));
+        return out;
+    }
+
+    guarded<dstbc_receiver> &core() { return d_core; }
+
+private:
+    handle<dstbc_receiver> make(const py::kwargs &arguments)
+    {
+        keywords given(arguments);
+        dstbc_receiver_settings settings = dstbc_receiver_defaults();
+        given.read("scheme", settings.scheme)
+            .read("users", settings.users)
+            .read("rx_antennas", settings.rx_antennas)
+            .read("sps", settings.sps)
+            .read("pulse", settings.pulse)
+            .read("decoder", settings.decoder)
+            .read("method", settings.method)
+            .read("paths", settings.paths)
+            .read("max_cfo", settings.max_cfo)
+            .read("search", settings.search);
+        settings.context = this;
+        settings.on_packet = [](void *self, const dstbc_packet *packet) {
+            static_cast<array_receiver *>(self)->d_packets.emplace_back(
+                *packet, std::string(packet->payload, packet->payload + packet->bytes));
+        };
+        return create(dstbc_receiver_create, dstbc_receiver_destroy, settings);
+    }
+
+    std::vector<std::pair<dstbc_packet, std::string>> d_packets;
+    guarded<dstbc_receiver> d_core;
+};
+
+void bind_receiver(py::module_ &module)
+{
+    py::class_<dstbc_user_counts>(module, "UserCounts",
+                                  "What became of one user's bursts.")
+        .def_readonly("found", &dstbc_user_counts::found)
+        .def_readonly("delivered", &dstbc_user_counts::delivered)
+        .def_readonly("bad_header", &dstbc_user_counts::bad_header)
+        .def_readonly("bad_crc", &dstbc_user_counts::bad_crc)
+        .def_readonly("dropped", &dstbc_user_counts::dropped)
+        .def_readonly("misaligned", &dstbc_user_counts::misaligned);
+    py::class_<dstbc_input_counts>(module, "InputCounts",
+                                   "What was wrong with the input.")
+        .def_readonly("samples", &dstbc_input_counts::samples)
+        .def_readonly("gaps", &dstbc_input_counts::gaps)
+        .def_readonly("bad_samples", &dstbc_input_counts::bad_samples)
+        .def_readonly("clipped", &dstbc_input_counts::clipped);
+
+    py::class_<array_receiver>(module, "Receiver")
+        .def(py::init<const py::kwargs &>())
+        .def("process",
+             [](array_receiver &self, const samples &in) {
+                 auto rows = rows_of(data_of(in), in);
+                 size_t count = in.shape(1);
+                 return self.collect([&](auto *core) {
+                     dstbc_receiver_process(core, rows.data(), count);
+                 });
+             })
+        .def("flush",
+             [](array_receiver &self) { return self.collect(dstbc_receiver_flush); })
+        .def("skip",
+             [](array_receiver &self, uint64_t missing) {
+                 return self.collect(
+                     [&](auto *core) { dstbc_receiver_skip(core, missing); });
+             })
+        .def("expect",
+             [](array_receiver &self, int user, double start, double cfo, double power) {
+                 self.core().use([&](auto *core) {
+                     checked(dstbc_receiver_expect, core, user, start, cfo, power);
+                 });
+             })
+        .def("user_counts",
+             [](array_receiver &self, int user) {
+                 return self.core().use(
+                     [&](auto *core) { return dstbc_receiver_user_counts(core, user); });
+             })
+        .def("input_counts", [](array_receiver &self) {
+            return self.core().use(dstbc_receiver_input_counts);
+        });
+}
+
+using array_channel = guarded<dstbc_channel>;
+
+std::unique_ptr<array_channel> make_channel(const py::kwargs &arguments)
+{
+    keywords given(arguments);
+    dstbc_channel_settings settings = dstbc_channel_defaults();
+    std::complex<double> dc_offset;
+    given.read("tx_antennas", settings.tx_antennas)
+        .read("rx_antennas", settings.rx_antennas)
+        .read("sps", settings.sps)
+        .read("delays", settings.delays)
+        .read("snr_db", settings.snr_db)
+        .read("seed", settings.seed)
+        .read("frame_blocks", settings.frame_blocks)
+        .read("gains_db", settings.gains_db)
+        .read("cfo", settings.cfo)
+        .read("clock_ppm", settings.clock_ppm)
+        .read("doppler", settings.doppler)
+        .read("rician_k", settings.rician_k)
+        .read("band_limit", settings.band_limit)
+        .read("dc_offset", dc_offset);
+    settings.dc_offset = as_core(dc_offset);
+    return std::make_unique<array_channel>(
+        create(dstbc_channel_create, dstbc_channel_destroy, settings));
+}
+
+// Returns the samples produced, and those consumed of each user.
+auto pass_through(array_channel &self, const std::vector<std::optional<samples>> &users,
+                  samples &out)
+{
+    std::vector<std::vector<const dstbc_complex *>> rows(users.size());
+    std::vector<dstbc_channel_input> inputs(users.size());
+    for (size_t j = 0; j < users.size(); j++) {
+        if (const auto &sent = users[j]) {
+            rows[j] = rows_of(data_of(*sent), *sent);
+            inputs[j] = {rows[j].data(), size_t(sent->shape(1)), 0};
+        }
+    }
+    auto out_rows = rows_of(data_of(&out), out);
+    size_t room = out.shape(1);
+    size_t produced = self.use([&](auto *core) {
+        return dstbc_channel_process(core, inputs.data(), out_rows.data(), room);
+    });
+    std::vector<size_t> consumed(users.size());
+    for (size_t j = 0; j < users.size(); j++)
+        consumed[j] = inputs[j].consumed;
+    return std::make_pair(produced, consumed);
+}
+
+} // namespace
+
+void bind_bursts(py::module_ &module)
+{
+    py::class_<array_modulator>(module, "Modulator")
+        .def(py::init<const scheme &, int, int, const pulse &, double>())
+        .def("length", &array_modulator::length)
+        .def("power", &array_modulator::power)
+        .def("modulate", &array_modulator::modulate);
+    py::class_<array_channel>(module, "Channel")
+        .def(py::init(&make_channel))
+        .def("process", &pass_through)
+        .def("tail", [](array_channel &self) { return self.use(dstbc_channel_tail); })
+        .def("start_burst", [](array_channel &self, int user) {
+            self.use([&](auto *core) { dstbc_channel_start_burst(core, user); });
+        });
+    bind_receiver(module);
+}
+
+} // namespace gr::dstbc

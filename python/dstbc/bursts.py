@@ -1,0 +1,190 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets on arrays: modulate a burst, and receive whatever is on the air."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as take
+from . import _native
+from ._arguments import Array, PulseLike
+from .scheme import Scheme
+
+MISALIGNED = (
+    "mmpl needs bursts that start within one symbol of each other; where they did "
+    "not, itic decoded them. Use decoder tracking, or time the bursts"
+)
+
+
+@dataclass(frozen=True)
+class Packet:
+    """`start` and `length` are in samples, and `cfo` in cycles a symbol."""
+
+    user: int
+    payload: bytes
+    sequence: int
+    start: float
+    length: float
+    cfo: float
+    snr_db: float
+    intact: bool = True
+
+
+def _payload(payload: Any) -> bytes:
+    if not isinstance(payload, (bytes, bytearray, memoryview)):
+        values = take.numeric("payload", payload, float)
+        if np.ndim(payload) != 1 or not np.isin(values, np.arange(256)).all():
+            raise take.refuse(
+                "payload", payload, "bytes, or a list of values from 0 to 255"
+            )
+        payload = values.astype(np.uint8)
+    data = bytes(payload)
+    if len(data) > _native.MAX_PAYLOAD:
+        raise ValueError(
+            f"payload has {len(data)} bytes; it must have at most {_native.MAX_PAYLOAD}"
+        )
+    return data
+
+
+class Modulator:
+    """One user's transmitter. With `peak`, bursts are scaled so that no sample is larger."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        user: int,
+        sps: int = 8,
+        pulse: PulseLike = "rect",
+        rolloff: float = 0.5,
+        peak: float = 0,
+    ) -> None:
+        self._core = _native.Modulator(
+            take.scheme(scheme),
+            take.whole("user", user),
+            take.whole("sps", sps),
+            take.pulse(pulse, rolloff),
+            take.real("peak", peak),
+        )
+
+    @property
+    def power(self) -> float:
+        """The mean power over all antennas, between a burst's quiet edges."""
+        return self._core.power()
+
+    def length(self, payload_bytes: int) -> int:
+        """Samples in a burst."""
+        return self._core.length(
+            take.whole("payload_bytes", payload_bytes, 0, _native.MAX_PAYLOAD)
+        )
+
+    def modulate(self, payload: bytes | ArrayLike, sequence: int = 0) -> Array:
+        return self._core.modulate(
+            _payload(payload), take.whole("sequence", sequence, 0, 65535)
+        )
+
+
+def modulate(
+    scheme: Scheme,
+    user: int,
+    payload: bytes | ArrayLike,
+    sps: int = 8,
+    pulse: PulseLike = "rect",
+    rolloff: float = 0.5,
+    sequence: int = 0,
+) -> Array:
+    """Bytes -> one burst, (N, n), of mean total power 1."""
+    return Modulator(scheme, user, sps, pulse, rolloff).modulate(payload, sequence)
+
+
+class Receiver:
+    """The burst receiver, for a stream that comes in pieces.
+
+    `max_cfo` is the largest carrier offset searched, in cycles a symbol. With `failed`,
+    packets whose CRC failed are returned too, with `intact` false. With `search` false,
+    only the bursts announced through `expect` are decoded.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        users: int,
+        rx_antennas: int,
+        sps: float = 8,
+        pulse: PulseLike = "rect",
+        decoder: str = "tracking",
+        *,
+        rolloff: float = 0.5,
+        max_cfo: float = 0.06,
+        method: int = 2,
+        paths: int | None = None,
+        failed: bool = False,
+        search: bool = True,
+    ) -> None:
+        self.users = take.whole("users", users)
+        self.rx_antennas = take.whole("rx_antennas", rx_antennas)
+        self._failed = failed
+        self._core = _native.Receiver(
+            scheme=take.scheme(scheme),
+            users=self.users,
+            rx_antennas=self.rx_antennas,
+            sps=take.real("sps", sps),
+            pulse=take.pulse(pulse, rolloff),
+            decoder=take.text("decoder", decoder),
+            max_cfo=take.real("max_cfo", max_cfo),
+            method=take.whole("method", method),
+            paths=take.whole("paths", paths or 0),
+            search=bool(search),
+        )
+
+    def _packets(self, rows: Iterable[tuple[Any, ...]]) -> list[Packet]:
+        return [packet for row in rows if (packet := Packet(*row)).intact or self._failed]
+
+    def process(self, samples: ArrayLike) -> list[Packet]:
+        """Takes the next (M, n) samples, and returns the packets that have ended."""
+        return self._packets(
+            self._core.process(take.antenna_rows("samples", samples, self.rx_antennas))
+        )
+
+    def flush(self) -> list[Packet]:
+        """Returns the last packets, at the end of the input."""
+        return self._packets(self._core.flush())
+
+    def skip(self, missing: int = 0) -> list[Packet]:
+        """Declares a gap in the samples, and returns the last packets before it."""
+        return self._packets(self._core.skip(take.whole("missing", missing, 0, 2**62)))
+
+    def expect(self, user: int, start: float, cfo: float, power: float) -> None:
+        """Announces a burst's true parameters, just before its samples are given."""
+        self._core.expect(
+            take.whole("user", user),
+            take.real("start", start),
+            take.real("cfo", cfo),
+            take.real("power", power),
+        )
+
+    def user_counts(self, user: int) -> _native.UserCounts:
+        return self._core.user_counts(take.whole("user", user, 0, self.users - 1))
+
+    def input_counts(self) -> _native.InputCounts:
+        return self._core.input_counts()
+
+
+def receive(
+    scheme: Scheme,
+    samples: ArrayLike,
+    users: int,
+    sps: float = 8,
+    pulse: PulseLike = "rect",
+    decoder: str = "tracking",
+    **options: Any,
+) -> list[Packet]:
+    """(M, n) samples -> the packets in them, by start. `options` are those of Receiver."""
+    rows = take.antenna_rows("samples", samples)
+    receiver = Receiver(scheme, users, len(rows), sps, pulse, decoder, **options)
+    packets = receiver.process(rows) + receiver.flush()
+    if any(receiver.user_counts(user).misaligned for user in range(receiver.users)):
+        warnings.warn(MISALIGNED, stacklevel=2)
+    return sorted(packets, key=lambda packet: packet.start)

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A space-time code with a constellation."""
+
+import math
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as take
+from . import _native
+
+CODES = ("alamouti", "real4", "complex4", "real8", "single")
+MODULATIONS = ("bpsk", "qpsk", "8psk", "16psk")
+
+# The test takes the cube of the matrices; past this it runs only when asked for.
+_MOST_MATRICES_TESTED = 512
+
+
+class DiversityWarning(UserWarning):
+    """The scheme works, but does not reach the full diversity of its antennas."""
+
+
+def _dispersion(code: Any) -> take.Array:
+    matrices = take.numeric("code", code, complex)
+    if matrices.ndim == 3:
+        matrices = np.stack([matrices, np.zeros_like(matrices)])
+    shape = matrices.shape
+    if len(shape) != 4 or shape[0] != 2 or shape[2] != shape[3]:
+        raise ValueError(
+            f"code has shape {np.shape(code)}; it must be a name, K square dispersion "
+            "matrices (K, N, N), or a pair of those for the symbols and their conjugates"
+        )
+    return matrices
+
+
+class Scheme(_native.scheme):
+    """The data matrices that a user sends.
+
+    `code` is a name from CODES, or dispersion matrices `A` or `(A, B)`, each (K, N, N),
+    which give the data matrix `sum(A[k] * p[k] + B[k] * conj(p[k]))`. `modulation` is a
+    name from MODULATIONS, or a power of two of equal-amplitude points. `rotation` is in
+    radians; the default for PSK is a quarter of the spacing of its points.
+    """
+
+    def __init__(
+        self,
+        code: str | ArrayLike = "alamouti",
+        modulation: str | ArrayLike = "bpsk",
+        rotation: float | None = None,
+    ) -> None:
+        self._arguments = (code, modulation, rotation)
+        named = isinstance(code, str), isinstance(modulation, str)
+        self.code = take.text("code", code) if named[0] else "custom"
+        self.modulation = take.text("modulation", modulation) if named[1] else "custom"
+        unused = np.zeros((), complex)
+        points = unused if named[1] else take.numeric("modulation", modulation, complex)
+        if points.ndim > 1:
+            raise take.refuse("modulation", modulation, "a name or a flat list of points")
+        if rotation is not None and math.isnan(
+            rotation := take.real("rotation", rotation)
+        ):
+            raise take.refuse("rotation", rotation, "an angle in radians, or None")
+        super().__init__(
+            self.code,
+            unused if named[0] else _dispersion(code),
+            self.modulation,
+            points,
+            rotation,
+        )
+
+        known_good = all(named) and rotation is None
+        if (
+            not known_good
+            and 2**self.bits_per_block <= _MOST_MATRICES_TESTED
+            and not self.full_diversity
+        ):
+            warnings.warn(
+                f"{self!r} does not reach full diversity; `dstbc design` finds a rotation that does",
+                DiversityWarning,
+                stacklevel=2,
+            )
+
+    @cached_property
+    def breaking_pair(self) -> tuple[int, ...] | None:
+        """Codebook indices of two sequences, (P1, P2) and (P3, P4), that lose diversity."""
+        return tuple(self._breaking_pair()) or None
+
+    @property
+    def full_diversity(self) -> bool:
+        """Whether the scheme passes the paper's Theorem 5.3."""
+        return self.breaking_pair is None
+
+    @cached_property
+    def margin(self) -> float:
+        """The smallest singular value of the paper's G over all distinct pairs."""
+        return self._margin()
+
+    def frame_symbols(self, frame_blocks: int = 64) -> int:
+        """Symbols in a frame, with its reference blocks and its guard."""
+        return self._frame_symbols(take.whole("frame_blocks", frame_blocks, 1))
+
+    def __repr__(self) -> str:
+        return f"Scheme({self.code!r}, {self.modulation!r}, rotation={self.rotation:.4g})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scheme, self._arguments

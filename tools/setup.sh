@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# shellcheck shell=bash
+# Installing and building, for ./run and the scripts beside this one. They set $root.
+
+say() { echo "run: $*" >&2; }
+
+# Installs what is missing of the named groups in packages.txt.
+install_packages() {
+    local group wanted=() missing sudo=()
+    for group; do
+        # shellcheck disable=SC2207
+        wanted+=($(sed -n "s/^$group: //p" "$root/tools/packages.txt"))
+    done
+    command -v dpkg-query >/dev/null || return 0 # not Debian: CMake will name what is missing
+    missing=$(comm -23 <(printf '%s\n' "${wanted[@]}" | sort -u) <(
+        dpkg-query -W -f '${db:Status-Status} ${Package}\n' "${wanted[@]}" 2>/dev/null |
+            sed -n 's/^installed //p' | sort -u
+    ) | xargs)
+    [ -n "$missing" ] || return 0
+    [ "$(id -u)" = 0 ] || sudo=(sudo)
+    say "installing with ${sudo[*]:+sudo }apt-get: $missing"
+    "${sudo[@]}" apt-get update -qq >&2
+    # shellcheck disable=SC2086
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends $missing >&2 </dev/null
+}
+
+# build_tree DIRECTORY TARGET [CMAKE OPTIONS]: quiet unless there is work or it fails.
+build_tree() {
+    local tree=$1 target=$2
+    mkdir -p "$tree"
+    (
+        flock 9
+        if [ ! -f "$tree/build.ninja" ]; then
+            say "configuring in $tree; the first build takes a few minutes"
+            logged "$tree" cmake -S "$root" -B "$tree" -G Ninja -DDSTBC_TESTS=ON "${@:3}"
+        fi
+        logged "$tree" ninja -C "$tree" -j "$(nproc)" "$target"
+    ) 9>"$tree/lock" </dev/null
+}
+
+logged() {
+    local log=$1/build.log
+    "${@:2}" >"$log" 2>&1 || {
+        cat "$log" >&2
+        say "the build failed"
+        return 1
+    }
+}
