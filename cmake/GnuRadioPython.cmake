@@ -33,8 +33,8 @@ endif()
 message(STATUS "pybind11 and the compiler suit GNU Radio's: ${OUR_TAG}")
 
 # A directory under the prefix that this Python already searches, or else the usual one.
-set(GR_PYTHON_DIR "" CACHE PATH "Where the Python package goes; empty to work it out")
-if(NOT GR_PYTHON_DIR)
+# GNU Radio's own guess is wrong on Debian, so only a -DGR_PYTHON_DIR is believed.
+if(NOT DEFINED CACHE{GR_PYTHON_DIR})
     execute_process(COMMAND ${Python3_EXECUTABLE} -c [[
 import os, site, sys
 prefix = os.path.normpath(sys.argv[1])
@@ -43,3 +43,4 @@ usual = "lib/python%d.%d/site-packages" % sys.version_info[:2]
 print(os.path.relpath(found[0], prefix) if found else usual)
 ]] ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE GR_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
 endif()
+get_filename_component(FULL_PYTHON_DIR ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})

@@ -2,6 +2,9 @@
 # Helpers for installing, and the `uninstall` target.
 include(GNUInstallDirs)
 
+set(GRC_BLOCKS_DIR ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+set(UHD_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+
 # Installs a target that finds our libraries by a relative path, so that it works from any
 # prefix and with no ldconfig.
 function(install_with_run_path target destination)

@@ -35,7 +35,7 @@ typedef struct {
     uint64_t samples;
     uint64_t gaps;
     uint64_t bad_samples; /* not finite, and taken as zero */
-    uint64_t clipped;     /* a real or an imaginary part of size 1, near enough */
+    uint64_t clipped;     /* a part of size 1, since the last that was larger */
 } dstbc_input_counts;
 
 typedef struct {

@@ -124,6 +124,11 @@ private:
 
     void warn_of_trouble()
     {
+        uint64_t clipped = dstbc_receiver_input_counts(d_core.get()).clipped;
+        if (clipped >= d_next_clipping_warning) {
+            d_logger->warn("{} samples have clipped; lower the gain", clipped);
+            d_next_clipping_warning = 10 * clipped;
+        }
         for (int user = 0; user < d_users && !d_warned_misaligned; user++) {
             d_warned_misaligned =
                 dstbc_receiver_user_counts(d_core.get(), user).misaligned > 0;
@@ -163,6 +168,7 @@ private:
     std::optional<std::pair<uint64_t, double>> d_time;
     uint64_t d_since_time = 0; // samples
     bool d_warned_misaligned = false;
+    uint64_t d_next_clipping_warning = 20;
     std::atomic<uint64_t> d_bad_tags{0};
     std::vector<const dstbc_complex *> d_in;
     std::vector<gr::tag_t> d_tags;

@@ -18,3 +18,19 @@ foreach(source ${SOURCES})
     install(FILES ${source} DESTINATION ${GR_PYTHON_DIR}/gnuradio/dstbc/${folder})
 endforeach()
 install_with_run_path(_native ${GR_PYTHON_DIR}/gnuradio/dstbc)
+
+# Where the package finds the module's other parts, relative to itself.
+function(write_places output package blocks modules)
+    file(RELATIVE_PATH blocks ${package} ${blocks})
+    file(RELATIVE_PATH usrp ${package} ${modules}/libdstbc_virtual_usrp.so)
+    file(CONFIGURE OUTPUT ${output} CONTENT [[{
+ "grc_blocks": "${blocks}",
+ "software_usrp": "${usrp}",
+ "gnuradio_version": "${Gnuradio_VERSION}"
+}
+]])
+endfunction()
+write_places(${PACKAGE}/places.json ${PACKAGE} ${PROJECT_BINARY_DIR}/grc ${PROJECT_BINARY_DIR}/uhd)
+write_places(places.json ${FULL_PYTHON_DIR}/gnuradio/dstbc
+    ${CMAKE_INSTALL_PREFIX}/${GRC_BLOCKS_DIR} ${CMAKE_INSTALL_PREFIX}/${UHD_MODULE_DIR})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/places.json DESTINATION ${GR_PYTHON_DIR}/gnuradio/dstbc)

@@ -19,7 +19,9 @@ from .blocks import (
 )
 from .bursts import Modulator, Packet, Receiver, modulate, receive
 from .frames import Decoder, decode, encode, pulse_taps, sample
+from .meters import ber_meter, packet_meter
 from .scheme import CODES, MODULATIONS, DiversityWarning, Scheme
+from .simulation import simulate
 
 __all__ = [
     "CODES",
@@ -33,6 +35,7 @@ __all__ = [
     "Receiver",
     "Scheme",
     "__version__",
+    "ber_meter",
     "channel",
     "decode",
     "encode",
@@ -42,11 +45,13 @@ __all__ = [
     "kernels",
     "mmpl_decoder",
     "modulate",
+    "packet_meter",
     "pulse_taps",
     "receive",
     "receiver",
     "sample",
     "sampler",
+    "simulate",
     "tracking_decoder",
     "transmitter",
 ]

@@ -9,6 +9,7 @@ _Array = NDArray[Any]
 _Packet = tuple[int, bytes, int, float, float, float, float, bool]
 
 version: str
+BURST_VERSION: int
 MAX_PAYLOAD: int
 MAX_USERS: int
 MAX_BURST_USERS: int

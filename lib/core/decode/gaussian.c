@@ -74,7 +74,7 @@ void hypothesis_rows(const dstbc_scheme *scheme, const cdouble *mixing, int size
 }
 
 dstbc_status gaussian_metric_create(metric **made, const engine_request *request,
-                                    window_model model, float evidence)
+                                    window_model model)
 {
     const dstbc_scheme *scheme = model.link->schemes[0];
     size_t size = model.size;
@@ -86,7 +86,5 @@ dstbc_status gaussian_metric_create(metric **made, const engine_request *request
     bool small = size <= GRAM_MAX_SIZE && states <= GRAM_MAX_STATES;
     *made =
         (small ? gram_metric_create : low_rank_metric_create)(request, &model, states);
-    TRY(pool_status(request->memory, request->error));
-    (*made)->evidence = evidence;
-    return DSTBC_OK;
+    return pool_status(request->memory, request->error);
 }

@@ -35,7 +35,7 @@ void window_model_update(window_model *model);
 
 /* Takes the first five members of `model`, and picks the cheaper of the two forms. */
 dstbc_status gaussian_metric_create(metric **made, const engine_request *request,
-                                    window_model model, float evidence);
+                                    window_model model);
 
 /* rows = (P1^H, I, P2) A for one user: U A, turned by the unitary P1^H, which leaves V
  * as it is. `mixing` is [3N][size] and `rows` is [N][size]. */

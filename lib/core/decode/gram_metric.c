@@ -95,8 +95,9 @@ static void load(metric *base, const tile *windows)
                           size, windows->windows, self->values + m * size * 2 * TILE);
     self->run->gram(self->values, size, link->rx_antennas, windows->windows,
                     self->features);
-    self->run->products(self->features, size * size, self->weights, base->table_stride,
-                        windows->windows, self->costs);
+    if (base->table)
+        self->run->products(self->features, size * size, self->weights,
+                            base->table_stride, windows->windows, self->costs);
 }
 
 metric *gram_metric_create(const engine_request *request, const window_model *model,
@@ -119,5 +120,9 @@ metric *gram_metric_create(const engine_request *request, const window_model *mo
                           .load = load,
                           .table = self->costs,
                           .table_stride = (int)stride};
+    if (states == GROUP && model->size * model->size == SWEEP_FEATURES) {
+        self->base.features = self->features;
+        self->base.weights = self->weights;
+    }
     return &self->base;
 }

@@ -3,8 +3,6 @@
  * between partitions, so the difference across that edge holds that user alone. */
 #include "decode/gaussian.h"
 
-static const float EVIDENCE = 0.6F;
-
 /* Differences cancel a carrier that they are turned to; several can only be averaged. */
 static double interfering_carrier(const link_model *link, int user)
 {
@@ -37,7 +35,7 @@ static dstbc_status make_metric(metric **made, const engine_request *request,
                           .users = users,
                           .size = 3 * request->link->schemes[0]->tx_antennas - 1,
                           .choose_values = choose_values};
-    return gaussian_metric_create(made, request, model, EVIDENCE);
+    return gaussian_metric_create(made, request, model);
 }
 
 dstbc_status itic_create(engine **made, const engine_request *request)

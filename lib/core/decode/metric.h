@@ -35,7 +35,6 @@ typedef struct metric {
     int states;
     int first_user; /* it decides `users` consecutive users */
     int users;
-    float evidence; /* nats of real evidence in a unit of cost, over a whole path */
 
     void (*retune)(struct metric *self); /* NULL if it keeps nothing of the link */
     void (*load)(struct metric *self, const tile *windows);
@@ -46,6 +45,11 @@ typedef struct metric {
     const float *table;
     int table_stride;
     const float *(*rows)(struct metric *self, int window, const int *previous, int count);
+
+    /* The operands of the `sweep` kernel, if it suits. A search that uses it clears
+     * `table`, which is then left unfilled. */
+    const float *features;
+    const float *weights;
 } metric;
 
 /* Makes the metric that starts at `first_user`, with `users` in its state. */

@@ -3,8 +3,6 @@
  * lies within the three blocks of each. With synchronous users this is M3BL. */
 #include "decode/gaussian.h"
 
-static const float EVIDENCE = 0.6F;
-
 static void choose_values(window_model *model)
 {
     for (int i = 0; i < model->size; i++) {
@@ -24,7 +22,7 @@ static dstbc_status make_metric(metric **made, const engine_request *request,
                           .size =
                               (3 * link->schemes[0]->tx_antennas - 1) * link->phases + 1,
                           .choose_values = choose_values};
-    return gaussian_metric_create(made, request, model, EVIDENCE);
+    return gaussian_metric_create(made, request, model);
 }
 
 dstbc_status mmpl_create(engine **made, const engine_request *request)

@@ -12,6 +12,11 @@
 
 /* Nats behind the best state at which another is dropped. */
 static const float BEAM = 16;
+static const float SWEEP_BEAM = 12;
+
+/* Windows overlap, so a path's cost counts its samples more than once. These are the nats
+ * of real evidence in a unit of cost, for each method, fitted to measured error rates. */
+static const float EVIDENCE[] = {0.96F, 0.87F, 0.57F, 0.7F};
 
 void search_init(search *self, metric *costs, const engine_request *request)
 {
@@ -33,6 +38,8 @@ void search_init(search *self, metric *costs, const engine_request *request)
     };
     self->totals =
         POOL_NEW(request->memory, float, (self->soft ? blocks + 1 : 2) * self->padded);
+    if (costs->features && self->method == 2 && !self->soft && !settings->exhaustive)
+        costs->table = NULL;
     self->zeros = POOL_NEW(request->memory, float, self->padded);
     self->future = POOL_NEW(request->memory, float, 2 * (size_t)self->padded);
     self->back = POOL_NEW(request->memory, int32_t, self->window * costs->states + GROUP);
@@ -104,14 +111,18 @@ static void trace_back(search *self, size_t end, size_t length, int state)
 void search_forward(search *self, const tile *windows)
 {
     const metric *costs = self->costs;
-    bool in_bulk = costs->table && (costs->states == 4 || costs->states == GROUP) &&
-                   !self->soft && (self->method == 1 || self->method == 2);
+    bool sweeps = !costs->table && !costs->rows;
+    bool in_bulk = sweeps || (costs->table && self->method == 2 && !self->soft &&
+                              (costs->states == 4 || costs->states == GROUP));
     size_t place = windows->first % self->window;
     for (int w = 0; w < windows->windows;) {
         int32_t *back = self->back + place * costs->states;
         int run =
             in_bulk ? (int)MIN(self->window - place, (size_t)(windows->windows - w)) : 1;
-        if (in_bulk)
+        if (sweeps)
+            self->run->sweep(costs->features + w, costs->weights, run, SWEEP_BEAM,
+                             self->totals, back);
+        else if (in_bulk)
             self->run->viterbi(costs->table + w * costs->table_stride, costs->states, run,
                                self->totals, back);
         else
@@ -132,7 +143,7 @@ static void write_ratios(const search *self, const frame_job *job, size_t block,
 {
     const metric *costs = self->costs;
     const float *totals = totals_at(self, block + 1);
-    float scale = self->window > 1 ? costs->evidence : (1 + costs->evidence) / 2;
+    float scale = EVIDENCE[self->method == 2 && self->window == 1 ? 1 : self->method];
     for (int bit = 0; bit < costs->users * block_bits; bit++) {
         float best[2] = {NEVER, NEVER};
         for (int s = 0; s < costs->states; s++)

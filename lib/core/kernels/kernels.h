@@ -14,7 +14,8 @@
 
 enum {
     GROUP = 16,
-    TILE = 64, /* three-block windows prepared at a time */
+    SWEEP_FEATURES = 25, /* of ITIC with two transmit antennas */
+    TILE = 64,           /* three-block windows prepared at a time */
     MAX_RANK = DSTBC_MAX_USERS * DSTBC_MAX_TX_ANTENNAS,
 };
 
@@ -92,6 +93,10 @@ typedef struct {
      */
     void (*viterbi)(const float *costs, int states, int windows, float *totals,
                     int32_t *back);
+    /* The same for 16 states, but only from those within `beam`, whose costs it works out
+     * as `products` would from SWEEP_FEATURES features. */
+    void (*sweep)(const float *features, const float *table, int windows, float beam,
+                  float *totals, int32_t *back);
     float (*least_sum)(const float *a, const float *b, int states);
 
     /* paths.c */

@@ -40,13 +40,15 @@ INLINE vfloat uncertainty(float *covariance, const vcomplex *sent, int rank,
 {
     UNROLL
     for (int r = 0; r < rank; r++) {
-        spread[r] = cscale(sent[r], load(field(covariance, r * rank + r)));
+        vcomplex own = sent[r];
+        vcomplex row = cscale(own, load(field(covariance, r * rank + r)));
         UNROLL
         for (int c = 0; c < r; c++) {
             vcomplex entry = covariance_at(covariance, rank, r, c);
-            spread[r] = cmul_add(spread[r], entry, sent[c]);
-            spread[c] = cmul_add(spread[c], conjugate(entry), sent[r]);
+            row = cmul_add(row, entry, sent[c]);
+            spread[c] = cmul_add(spread[c], conjugate(entry), own);
         }
+        spread[r] = row;
     }
     vcomplex sum = czero();
     UNROLL

@@ -122,6 +122,56 @@ void AT_LEVEL(viterbi)(const float *costs, int states, int windows, float *total
 #endif
 }
 
+enum { STATE_VECTORS = GROUP / LANES };
+
+INLINE vfloat row_costs(const float *features, const float *column)
+{
+    enum { WIDTH = GROUP * GROUP, CHAINS = 3 };
+    vfloat sum[CHAINS] = {load(column + SWEEP_FEATURES * WIDTH)};
+    _Pragma("GCC unroll 25") for (int f = 0; f < SWEEP_FEATURES; f++) sum[f % CHAINS] +=
+        load(column + f * WIDTH) * features[f * TILE];
+    return sum[0] + (sum[1] + sum[2]);
+}
+
+/* Stores the totals less the least, and returns a bit for each within the beam. */
+INLINE unsigned settle_totals(const vfloat *next, float beam, float *totals)
+{
+    vfloat low = next[0];
+    for (int v = 1; v < STATE_VECTORS; v++)
+        low = lesser(next[v], low);
+    low = least(low);
+    unsigned near = 0;
+    for (int v = 0; v < STATE_VECTORS; v++) {
+        store(totals + v * LANES, next[v] - low);
+        near |= at_most(next[v] - low, splat(beam)) << v * LANES;
+    }
+    return near;
+}
+
+void AT_LEVEL(sweep)(const float *features, const float *table, int windows, float beam,
+                     float *totals, int32_t *back)
+{
+    vfloat next[STATE_VECTORS];
+    memcpy(next, totals, sizeof next);
+    for (int w = 0; w < windows; w++) {
+        unsigned near = settle_totals(next, beam, totals);
+        vint from[STATE_VECTORS] = {0};
+        for (int v = 0; v < STATE_VECTORS; v++)
+            next[v] = splat(NEVER);
+        for (; near; near &= near - 1) {
+            int i = __builtin_ctz(near);
+            for (int v = 0; v < STATE_VECTORS; v++) {
+                vfloat total =
+                    row_costs(features + w, table + i * GROUP + v * LANES) + totals[i];
+                from[v] = pick_int(MASK(total < next[v]), splat_int(i), from[v]);
+                next[v] = lesser(total, next[v]);
+            }
+        }
+        memcpy(back + w * GROUP, from, sizeof from);
+    }
+    memcpy(totals, next, sizeof next);
+}
+
 float AT_LEVEL(least_sum)(const float *a, const float *b, int states)
 {
     vfloat low = splat(NEVER);

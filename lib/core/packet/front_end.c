@@ -108,7 +108,8 @@ static cfloat cleaned(front_end *self, cfloat sample)
         self->counts.bad_samples++;
         return 0;
     }
-    self->counts.clipped += (larger >= CLIPPED) & (larger <= 1);
+    if (larger >= CLIPPED) /* one that is larger still shows that full scale is not 1 */
+        self->counts.clipped = larger < 2 - CLIPPED ? self->counts.clipped + 1 : 0;
     return larger < SMALLEST ? 0 : sample;
 }
 

@@ -51,7 +51,7 @@ struct dstbc_channel {
     uint64_t noise_used;
 
     int latency; /* of the filter, which the output does not show */
-    float taps[FILTER_TAPS];
+    _Alignas(64) float taps[FILTER_TAPS]; /* VOLK 2.5 needs it, even of its _u kernel */
     cfloat recent[DSTBC_MAX_RX_ANTENNAS][2 * FILTER_TAPS]; /* a ring, written twice */
 };
 

@@ -4,6 +4,7 @@
 
 #include <dstbc/kernels.h>
 #include <dstbc/limits.h>
+#include <dstbc/modulator.h>
 
 #include <cmath>
 
@@ -132,6 +133,7 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.gr"); // for the blocks' base classes
     module.attr("version") = dstbc_version();
     module.attr("MAX_PAYLOAD") = int(DSTBC_MAX_PAYLOAD);
+    module.attr("BURST_VERSION") = int(DSTBC_BURST_VERSION);
     module.attr("MAX_USERS") = int(DSTBC_MAX_USERS);
     module.attr("MAX_BURST_USERS") = int(DSTBC_MAX_BURST_USERS);
     module.attr("MAX_RX_ANTENNAS") = int(DSTBC_MAX_RX_ANTENNAS);

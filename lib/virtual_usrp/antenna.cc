@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "antenna.h"
+
+#include <uhd/exception.hpp>
+#include <uhd/utils/log.hpp>
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace dstbc::usrp
+{
+namespace
+{
+
+constexpr double NOISE_DB = -85; // of full scale, at no gain and 1 MS/s
+constexpr double RICIAN_K = 4;   // radios on one bench
+constexpr double BAND_LIMIT = 0.8;
+constexpr double MOST_PPM = 9000; // the core's channel resamples no further
+
+// One user, with one sample as its symbol.
+dstbc_channel_settings settings_for(const double *delay, uint64_t seed)
+{
+    dstbc_channel_settings settings = dstbc_channel_defaults();
+    settings.tx_antennas = settings.rx_antennas = CHANNELS;
+    settings.sps = 1;
+    settings.frame_blocks = 0;
+    settings.delays = {delay, 1};
+    settings.snr_db = INFINITY;
+    settings.seed = seed;
+    return settings;
+}
+
+dstbc_channel *make_channel(const dstbc_channel_settings &settings)
+{
+    dstbc_channel *made = nullptr;
+    dstbc_error error{};
+    if (dstbc_channel_create(&made, &settings, &error) != DSTBC_OK)
+        throw uhd::runtime_error(error.message);
+    return made;
+}
+
+std::array<dstbc_complex *, CHANNELS> pointers(rows &values)
+{
+    return {reinterpret_cast<dstbc_complex *>(values[0].data()),
+            reinterpret_cast<dstbc_complex *>(values[1].data())};
+}
+
+} // namespace
+
+antenna::antenna(radio &device) : d_radio(device), d_noise(nullptr, dstbc_channel_destroy)
+{
+    double no_delay = 0;
+    d_noise.reset(make_channel(settings_for(&no_delay, device.ether.place())));
+}
+
+void antenna::interrupt()
+{
+    for (link &each : d_links)
+        each.generation = 0;
+}
+
+void antenna::connect(link &to, int place, double start)
+{
+    const station &from = d_radio.ether.at(place);
+    double ppm = (from.rate / d_rate - 1) * 1e6;
+    to.generation = from.generation;
+    to.path.reset();
+    if (std::abs(ppm) > MOST_PPM) {
+        UHD_LOG_WARNING("VIRTUAL", "a radio that sends at "
+                                       << from.rate << " samples a second is not heard");
+        return;
+    }
+    to.next = int64_t(std::ceil(start * from.rate));
+    double delay = double(to.next) - start * from.rate;
+    dstbc_channel_settings settings =
+        settings_for(&delay, RADIOS * (1 + d_radio.ether.place()) + place);
+    settings.clock_ppm = {&ppm, 1};
+    settings.rician_k = RICIAN_K;
+    settings.band_limit = BAND_LIMIT;
+    to.path.reset(make_channel(settings));
+}
+
+void antenna::gather(double start, size_t count)
+{
+    const direction &rx = d_radio.rx;
+    if (d_rate != rx.rate * d_radio.speed())
+        interrupt();
+    d_rate = rx.rate * d_radio.speed();
+    double noise_db = NOISE_DB + rx.gain_db + 10 * std::log10(rx.rate / 1e6);
+    dstbc_channel_set_snr_db(d_noise.get(), std::min(-noise_db, 75.0), nullptr);
+    for (int m = 0; m < CHANNELS; m++) {
+        d_sum[m].resize(count);
+        d_part[m].resize(count);
+    }
+
+    for (int place = 0; place < RADIOS; place++) {
+        const station &from = d_radio.ether.at(place);
+        link &each = d_links[place];
+        if (each.generation != from.generation && from.written > 0)
+            connect(each, place, start);
+        if (!each.path)
+            continue;
+        double cfo =
+            (from.carrier.at(start) - rx.tuned.at(start) * d_radio.speed()) / d_rate;
+        double gain_db =
+            std::max(from.gain_db + rx.gain_db - d_radio.given.path_loss_db, -100.0);
+        each.audible =
+            each.generation == from.generation &&
+            dstbc_channel_set_cfo(each.path.get(), {&cfo, 1}, nullptr) == DSTBC_OK;
+        dstbc_channel_set_gains_db(each.path.get(), {&gain_db, 1}, nullptr);
+        for (int a = 0; a < CHANNELS; a++) {
+            each.sent[a].resize(count + LOOK_AHEAD);
+            int64_t n = each.next;
+            for (sample &value : each.sent[a]) {
+                bool held = n < from.written && n >= from.written - RING;
+                value = held ? from.ring[a][n % RING] : 0;
+                n++;
+            }
+        }
+    }
+}
+
+const rows &antenna::hear()
+{
+    auto count = unsigned(d_sum[0].size());
+    dstbc_channel_input silence{};
+    dstbc_channel_process(d_noise.get(), &silence, pointers(d_sum).data(), count);
+    for (link &each : d_links) {
+        if (!each.path)
+            continue;
+        auto sent = pointers(each.sent);
+        dstbc_channel_input input{sent.data(), each.sent[0].size(), 0};
+        dstbc_channel_process(each.path.get(), &input, pointers(d_part).data(), count);
+        each.next += int64_t(input.consumed);
+        for (int m = 0; m < CHANNELS && each.audible; m++)
+            volk_32fc_x2_add_32fc(d_sum[m].data(), d_sum[m].data(), d_part[m].data(),
+                                  count);
+    }
+    return d_sum;
+}
+
+} // namespace dstbc::usrp

@@ -1,0 +1,176 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "radio.h"
+
+#include <uhd/exception.hpp>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <sstream>
+#include <thread>
+
+namespace dstbc::usrp
+{
+namespace
+{
+
+constexpr double PLANNING =
+    0.005; // air time that passes before a planning host is awaited
+constexpr double COMPANY_TIMEOUT = 120;
+
+double number(const uhd::device_addr_t &args, const std::string &key, double otherwise,
+              double low, double high)
+{
+    if (!args.has_key(key))
+        return otherwise;
+    std::istringstream text(args[key]);
+    double value = NAN;
+    if (!(text >> value) || !text.eof() || value < low || value > high) {
+        std::ostringstream message;
+        message << key << " is '" << args[key] << "'; it must be from " << low << " to "
+                << high;
+        throw uhd::value_error(message.str());
+    }
+    return value;
+}
+
+} // namespace
+
+options::options(const uhd::device_addr_t &args)
+    : air(args.get("air", "default")),
+      channels(int(number(args, "channels", CHANNELS, 1, CHANNELS))),
+      wait_for(int(number(args, "wait_for", 1, 1, RADIOS))),
+      ppm(number(args, "ppm", 0, -100, 100)),
+      master_clock_rate(number(args, "master_clock_rate", 0, 220e3, 61.44e6)),
+      path_loss_db(number(args, "path_loss", 105, 70, 180)),
+      patience(number(args, "patience", 1, 0, 1e6)),
+      latency(number(args, "latency", 0, 0, 100)),
+      overflow_every(number(args, "overflow_every", 0, 0.02, 1e6)),
+      no_ref(number(args, "no_ref", 0, 0, 1) > 0),
+      no_pps(number(args, "no_pps", 0, 0, 1) > 0)
+{
+}
+
+radio::radio(const uhd::device_addr_t &args)
+    : given(args), ether(given.air), d_epoch(0), d_next_epoch(0), d_time_changes(INFINITY)
+{
+    bool gathered = poll(*this, COMPANY_TIMEOUT, [&] {
+        d_epoch = ether.now();
+        plan_from(d_epoch);
+        return ether.present() >= given.wait_for;
+    });
+    if (!gathered)
+        throw uhd::runtime_error("fewer radios than wait_for came on the air");
+    std::lock_guard guard(ether);
+    own().rate = 0;
+    publish();
+}
+
+double radio::speed() const
+{
+    return clock_source == "external" && !given.no_ref ? 1 : 1 + given.ppm * 1e-6;
+}
+
+double radio::to_own_time(double air_time) const
+{
+    return (air_time - (air_time < d_time_changes ? d_epoch : d_next_epoch)) * speed();
+}
+
+double radio::to_air_time(double own_time) const
+{
+    return d_epoch + own_time / speed();
+}
+
+double radio::last_pulse()
+{
+    if (time_source == "internal")
+        return std::floor(ether.now() * speed()) / speed();
+    return given.no_pps || time_source == "none" ? -1 : std::floor(ether.now());
+}
+
+void radio::set_time(double own_time, double at_air_time)
+{
+    d_next_epoch = at_air_time - own_time / speed();
+    d_time_changes = at_air_time;
+    own().planning.release(); // UHD now sleeps until the pulse has come
+}
+
+void radio::settle_time()
+{
+    if (ether.now() >= d_time_changes) {
+        d_epoch = d_next_epoch;
+        d_time_changes = INFINITY;
+    }
+}
+
+void radio::plan_from(double air_time)
+{
+    hold &held = own().planning;
+    if (!listening)
+        held.set(std::max(held.until, air_time + PLANNING), given.patience);
+}
+
+double radio::coerced_rate(double wanted) const
+{
+    double clock = given.master_clock_rate;
+    if (clock == 0)
+        return std::clamp(wanted, 5e6 / 512, 61.44e6);
+    return clock / std::clamp(std::round(clock / wanted), 1.0, 512.0);
+}
+
+void radio::retune(bool transmit)
+{
+    direction &way = transmit ? tx : rx;
+    double now = ether.now();
+    way.tuned = {way.tuned.at(now),
+                 way.local_oscillator + (transmit ? way.shift : -way.shift),
+                 command_time > 0 ? to_air_time(command_time) : now};
+    publish();
+}
+
+void radio::publish()
+{
+    station &shown = own();
+    if (shown.rate != tx.rate * speed()) {
+        shown.rate = tx.rate * speed();
+        shown.written = 0;
+        shown.generation++;
+    }
+    shown.gain_db = tx.gain_db;
+    shown.carrier = {tx.tuned.before * speed(), tx.tuned.after * speed(),
+                     tx.tuned.changes};
+}
+
+void radio::open_stream(bool transmit, const uhd::stream_args_t &args)
+{
+    direction &way = transmit ? tx : rx;
+    std::vector<size_t> channels = channels_of(args);
+    if (args.cpu_format != "fc32")
+        throw uhd::not_implemented_error("the software USRP streams only fc32");
+    if (int(channels.size()) > given.channels ||
+        int(*std::max_element(channels.begin(), channels.end())) >= given.channels)
+        throw uhd::index_error("the software USRP has too few channels");
+    if (channels.size() + (transmit ? rx : tx).streaming == 3)
+        throw uhd::runtime_error(
+            "a B210 cannot run two channels one way and one the other");
+    if (channels.size() == 2 && way.rate > 30.72e6)
+        throw uhd::value_error("a B210 runs two channels at up to 30.72 MS/s");
+    way.streaming = channels.size();
+}
+
+bool poll(radio &device, double timeout, const std::function<bool()> &done)
+{
+    for (double deadline = wall_time() + timeout;;) {
+        {
+            std::lock_guard guard(device.ether);
+            device.settle_time();
+            if (done())
+                return true;
+        }
+        if (wall_time() >= deadline)
+            return false;
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+}
+
+} // namespace dstbc::usrp

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writing files so that a kill or a full disk leaves none that only looks whole."""
+
+import os
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, Iterable, Iterator
+
+PathLike = str | os.PathLike[str]
+
+
+def partial_name(path: Path) -> Path:
+    return path.with_name(path.name + ".part")
+
+
+def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) -> None:
+    """Makes the outputs' folders, and refuses at once what could not be written later."""
+    sources = list(inputs)
+    for output in map(Path, outputs):
+        if output.exists() and not output.is_file():
+            raise ValueError(f"the output {output} exists, and is not a plain file")
+        for name in filter(Path.exists, (output, partial_name(output))):
+            if any(name.samefile(source) for source in sources):
+                raise ValueError(f"the output {name} is an input; choose another name")
+        output.parent.mkdir(parents=True, exist_ok=True)
+        if not os.access(output.parent, os.W_OK):
+            raise ValueError(f"the folder {output.parent} cannot be written to")
+
+
+def open_partial(path: Path) -> BinaryIO:
+    """A new file, so that a link left under its name is not written through."""
+    partial_name(path).unlink(missing_ok=True)
+    return open(partial_name(path), "xb+")
+
+
+def commit(file: BinaryIO, path: Path) -> None:
+    """Gives a file from `open_partial` its real name."""
+    file.flush()
+    os.fsync(file.fileno())
+    file.close()
+    partial_name(path).replace(path)
+
+
+@contextmanager
+def whole_file(name: PathLike) -> Iterator[BinaryIO]:
+    """A file that gets its name only if the block ends without an error."""
+    path = Path(name)
+    try:
+        with open_partial(path) as file:
+            yield file
+            commit(file, path)
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise
+    finally:
+        partial_name(path).unlink(missing_ok=True)

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Clocks and made-up input for the benchmark."""
+
+import math
+import os
+import resource
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator, Sequence
+
+import numpy as np
+
+from .._arguments import Array
+from ..simulation import Curve
+
+
+@dataclass(frozen=True)
+class Row:
+    """`ratio` is this row's speed over that of `against`, unless its unit is a cost."""
+
+    group: str
+    name: str
+    value: float
+    unit: str
+    ratio: float | None = None
+    against: str = ""
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds: float  # spent on each thing that is timed
+    scale: float  # of the inputs' sizes
+
+    def times(self, *calls: Callable[[], object]) -> Sequence[float]:
+        """Each call's least CPU time. They take turns, so that all meet the same load."""
+        least = [math.inf] * len(calls)
+        spent = [0.0] * len(calls)
+        while min(spent) < self.seconds:
+            for i, call in enumerate(calls):
+                until = min(spent[i] + self.seconds / 4, self.seconds)
+                while spent[i] < until:
+                    began = time.process_time()
+                    call()
+                    taken = time.process_time() - began
+                    least[i], spent[i] = min(least[i], taken), spent[i] + taken
+        return least
+
+    def sized(self, usual: int) -> int:
+        return math.ceil(usual * self.scale)
+
+
+def frames_of(curve: Curve, snr_db: float, count: int) -> Array:
+    """(count, M, n) sampled frames from the simulator."""
+    simulator = curve.simulator(snr_db)
+    users = np.size(curve.delays)
+    y = np.empty((count, curve.rx_antennas, simulator.frame_size()), np.complex64)
+    channel = np.empty(users * curve.rx_antennas * curve.scheme.tx_antennas, np.complex64)
+    bits = np.empty(users * curve.frame_blocks * curve.scheme.bits_per_block, np.uint8)
+    for frame in range(count):
+        simulator.inspect(frame, y[frame], channel, bits, bits.copy())
+    return y
+
+
+@contextmanager
+def kernel_level(level: str) -> Iterator[Any]:
+    """Objects made inside use this level."""
+    before = os.environ.get("DSTBC_KERNEL", "")
+    os.environ["DSTBC_KERNEL"] = level
+    try:
+        yield
+    finally:
+        os.environ["DSTBC_KERNEL"] = before
+
+
+def resident_megabytes() -> float:
+    with open("/proc/self/statm") as sizes:
+        return int(sizes.read().split()[1]) * resource.getpagesize() / 2**20

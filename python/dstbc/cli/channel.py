@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Mixes the users' recordings through a simulated channel, as one receiver would hear."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Iterator
+
+import numpy as np
+
+from .._arguments import Array
+from ..air import Channel
+from ..recordings import Recording, RecordingWriter, open_recording
+from ..recordings.reader import samples_only
+from . import options, values
+from .options import option
+from .output import DONE
+
+_HEADROOM = 8  # full scale, in units of the output's root mean square
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("recordings", nargs="+", type=Path, metavar="RECORDING")
+    option(parser, "--output", Path, None, "a recording", metavar="FILE", required=True)
+    option(parser, "--snr", values.number, 25, "dB")
+    option(parser, "--rx-antennas", values.count, 2, "receive antennas")
+    option(
+        parser, "--delays", values.numbers, None, "symbols (default: within one, evenly)"
+    )
+    option(parser, "--gains-db --gains", values.numbers, None, "one for each user")
+    option(parser, "--cfo", values.numbers, None, "hertz, one for each user")
+    option(parser, "--clock-ppm", values.numbers, None, "one for each user")
+    option(
+        parser, "--doppler", values.number, 0, "hertz; 0 gives each burst fresh fading"
+    )
+    option(parser, "--rician-k", values.number, 0, "line of sight over scatter")
+    option(parser, "--band-limit", values.number, 0.8, "share of the sample rate passed")
+    option(parser, "--dc-offset", values.number, 0, "relative to a user's amplitude")
+    option(parser, "--sps", values.count, None, "samples a symbol, if not recorded")
+    option(parser, "--seed", values.whole, 1, "of the fading and the noise")
+
+
+def _bursts(recording: Recording, fresh_fading: bool) -> Iterator[Array | None]:
+    """The samples at unit power, with a None where each burst starts."""
+    power = recording.waveform.get("power", 1)
+    period = int(recording.waveform.get("burst_period", 0)) * fresh_fading
+    if power <= 0 or period < 0:
+        raise ValueError("dstbc:power and dstbc:burst_period must be above zero")
+    position = 0
+    for piece in samples_only(recording.pieces()):
+        cuts = range(-position % period, piece.shape[1], period) if period else range(0)
+        position += piece.shape[1]
+        for number, part in enumerate(np.split(piece / math.sqrt(power), cuts, axis=1)):
+            if number:
+                yield None
+            yield part
+
+
+def run(arguments: Namespace) -> int:
+    users = [open_recording(name) for name in arguments.recordings]
+    first, wave = users[0], options.waveform(arguments, users[0].waveform)
+    for name, user in zip(arguments.recordings, users):
+        alike = (user.antennas, user.sample_rate) == (first.antennas, first.sample_rate)
+        if not alike or options.waveform(arguments, user.waveform) != wave:
+            raise ValueError(
+                f"{name} and {arguments.recordings[0]} differ in their antennas, sample "
+                "rate or waveform; the users must agree on these"
+            )
+    symbol_rate = (first.sample_rate or options.DEFAULT_RATE) / (wave["sps"] or math.inf)
+    air = Channel(
+        first.antennas,
+        arguments.rx_antennas,
+        wave["sps"],
+        options.delays_for(len(users), arguments.delays),
+        arguments.snr,
+        arguments.seed,
+        0,
+        gains_db=arguments.gains_db,
+        cfo=np.divide(arguments.cfo or [], symbol_rate),
+        clock_ppm=arguments.clock_ppm,
+        doppler=arguments.doppler / (symbol_rate or 1),
+        rician_k=arguments.rician_k,
+        band_limit=arguments.band_limit,
+        dc_offset=arguments.dc_offset,
+    )
+    power = sum(10 ** (gain / 10) for gain in arguments.gains_db or [0] * len(users))
+    power += wave["sps"] * 10 ** (-arguments.snr / 10) + arguments.dc_offset**2
+    with RecordingWriter(
+        arguments.output,
+        arguments.rx_antennas,
+        first.sample_rate,
+        first.frequency,
+        wave,
+        [file for user in users for file in user.files],
+    ) as recording:
+        for piece in air.stream([_bursts(user, not arguments.doppler) for user in users]):
+            recording.write(piece / (_HEADROOM * math.sqrt(power)))
+    print(f"{len(users)} users at {arguments.snr:g} dB in {recording.path}")
+    return DONE

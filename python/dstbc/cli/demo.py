@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends files at once, on one frequency, through a GNU Radio flowgraph.
+
+With the tracking decoder they go as packets from independent radios, to a receiver that
+is told nothing. With itic or mmpl they go as the paper's frames.
+"""
+
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .. import _native, bursts, frames
+from ..loopback import Link, send_frames, send_packets
+from . import options, values
+from .options import option
+from .output import DONE, FAILED, table
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="one for each user (default: two of this module's own sources)",
+    )
+    options.add_decoder(parser)
+    option(parser, "--snr", values.number, 25, "dB")
+    option(parser, "--rx-antennas", values.count, 2, "receive antennas")
+    option(parser, "--seed", values.whole, 1, "of the channel")
+    options.add_waveform(parser, values.count)
+
+
+def run(arguments: Namespace) -> int:
+    paths = arguments.files or [
+        Path(module.__file__ or "") for module in (frames, bursts)
+    ]
+    wave = options.waveform(arguments)
+    link = Link(
+        options.scheme_of(wave),
+        arguments.decoder,
+        arguments.snr,
+        arguments.rx_antennas,
+        wave["sps"],
+        wave["pulse"],
+        wave["rolloff"],
+        arguments.seed,
+    )
+    in_packets = link.decoder == "tracking"
+    began = time.perf_counter()
+    outcomes, samples = (send_packets if in_packets else send_frames)(paths, link)
+    seconds = time.perf_counter() - began
+
+    chain = (
+        "transmitters -> fading, carrier and clock offsets -> receiver"
+        if in_packets
+        else "encoders -> fading and delays -> sampler -> decoder"
+    )
+    print(f"{chain} ({link.decoder}, {link.snr_db:g} dB)")
+    rows = [
+        [
+            user,
+            path.name,
+            got.size,
+            f"{got.delivered}/{got.packets}" if in_packets else "-",
+            got.errors,
+            "whole" if got.whole else "DAMAGED",
+        ]
+        for user, (path, got) in enumerate(zip(paths, outcomes))
+    ]
+    print(table(("user", "file", "bytes", "packets", "bit errors", "arrived"), rows))
+    bits = 8 * sum(got.size for got in outcomes)
+    print(
+        f"speed: {bits / seconds / 1e6:.2f} Mb/s, {samples / seconds / 1e6:.1f} MS/s an "
+        f"antenna, channel included; kernel: {_native.kernel()}"
+    )
+    return DONE if all(got.whole for got in outcomes) else FAILED

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Says whether a scheme has full diversity, and searches for its best rotation."""
+
+import json
+import math
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._files import check_outputs
+from ..design import quiet_scheme, search_rotation
+from ..scheme import Scheme
+from . import options, values
+from .options import option
+from .output import DONE
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_scheme(parser)
+    option(parser, "--steps", values.count, 96, "rotations tried between two points")
+    option(parser, "--plot --output", Path, None, ".png, .svg or .pdf", metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _angle(radians: float) -> str:
+    return f"{radians:.4f} rad ({radians / math.pi:.4g} pi)"
+
+
+def _print(scheme: Scheme, report: dict[str, Any]) -> None:
+    print(f"{scheme.code}, {scheme.modulation}, rotation {_angle(scheme.rotation)}")
+    print("full diversity:", "yes" if scheme.full_diversity else "no")
+    if report["margin"] is None:
+        print(f"margin: not computed past {_native.MAX_MARGIN_MATRICES} data matrices")
+    else:
+        print(f"margin: {report['margin']:.4f}")
+        best = _angle(report["best_rotation"])
+        print(f"best rotation: {best}, with margin {report['best_margin']:.4f}")
+    if scheme.breaking_pair:
+        print("diversity is lost between the sequences (P1, P2) and (P3, P4):")
+        for number, index in enumerate(scheme.breaking_pair, 1):
+            print(f"P{number} = codebook[{index}] =")
+            print(np.array2string(scheme.codebook[index].round(3) + 0))
+
+
+def run(arguments: Namespace) -> int:
+    wave = options.waveform(arguments)
+    scheme = quiet_scheme(wave["code"], wave["modulation"], wave["rotation"])
+    report = dict(
+        code=scheme.code,
+        modulation=scheme.modulation,
+        rotation=scheme.rotation,
+        full_diversity=scheme.full_diversity,
+        breaking_pair=scheme.breaking_pair,
+        margin=None,
+    )
+    if arguments.plot or 2**scheme.bits_per_block <= _native.MAX_MARGIN_MATRICES:
+        search = search_rotation(scheme.code, scheme.modulation, arguments.steps)
+        rotation, margin = search.best
+        report.update(margin=scheme.margin, best_rotation=rotation, best_margin=margin)
+    if arguments.json:
+        print(json.dumps(report, indent=1))
+    else:
+        _print(scheme, report)
+    if arguments.plot:
+        from ..plots import plot_margin
+
+        check_outputs([arguments.plot])
+        plot_margin(search, arguments.plot, f"{scheme.code}, {scheme.modulation.upper()}")
+    return DONE

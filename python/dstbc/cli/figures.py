@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reproduces Figs. 4 to 10 of the paper, as plots with their data."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .._files import check_outputs
+from ..simulation.figures import FIGURES, FULL_FLOOR, QUICK_FLOOR
+from . import options, sim, values
+from .options import option
+from .output import DONE
+
+_FORMATS = ("png", "svg", "pdf", "csv", "json")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "numbers", nargs="*", type=values.wholes, metavar="N", help="default: all seven"
+    )
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--quick", action="store_true", help="to a BER of 1e-3 (default)")
+    mode.add_argument("--full", action="store_true", help="to a BER of 1e-5")
+    parser.add_argument(
+        "--tracking", action="store_true", help="add the tracking decoder"
+    )
+    option(parser, "--output", Path, "figures", "where the files go", metavar="DIR")
+    option(parser, "--format", values.names, "png,csv", "of " + ", ".join(_FORMATS))
+    options.add_workers(parser)
+
+
+def run(arguments: Namespace) -> int:
+    numbers = sum(arguments.numbers, []) or list(FIGURES)
+    if wrong := set(numbers) - set(FIGURES):
+        raise ValueError(
+            f"there is no figure {min(wrong)}; the results are Figs. 4 to 10"
+        )
+    if unknown := set(arguments.format) - set(_FORMATS):
+        raise ValueError(f"--format is {min(unknown)}; it must be {', '.join(_FORMATS)}")
+    for number in dict.fromkeys(numbers):
+        figure = FIGURES[number]
+        paths = [arguments.output / f"fig{number}.{kind}" for kind in arguments.format]
+        check_outputs(paths)
+        sweep = figure.sweep(arguments.full, arguments.tracking, arguments.seed)
+        points = sim.run_sweep(sweep, arguments, f"Fig. {number}")
+        floor = FULL_FLOOR if arguments.full else QUICK_FLOOR
+        for path in paths:
+            sim.write(points, path, f"Fig. {number}: {figure.title}", floor)
+            print(path, flush=True)
+    return DONE

@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .. import _arguments as take
+from .. import _native
+from ..scheme import CODES, MODULATIONS, Scheme
+from ..usrp.settings import RadioSettings
+from . import values
+
+DECODERS = ("tracking", "itic", "mmpl")
+DEFAULT_RATE = 1e6
+
+# What a flag left out falls back to, unless a recording says otherwise.
+WAVEFORM = dict(
+    code="alamouti", modulation="bpsk", rotation=None, sps=8, pulse="rect", rolloff=0.5
+)
+
+
+def option(
+    parser: Any, flag: str, kind: Any, default: Any, text: str, **more: Any
+) -> None:
+    shown = "" if default is None else f" (default: {default})"
+    more.setdefault("metavar", None if "choices" in more else _metavar(kind))
+    parser.add_argument(
+        *flag.split(), type=kind, default=default, help=text + shown, **more
+    )
+
+
+def _metavar(kind: Any) -> str:
+    if kind in (values.numbers, values.names, values.wholes):
+        return "LIST"
+    return "N" if kind in (values.whole, values.count) else "X"
+
+
+def add_scheme(parser: ArgumentParser) -> Any:
+    group = parser.add_argument_group("waveform")
+    for flag, choices in ("--code", CODES), ("--modulation", MODULATIONS):
+        option(group, flag, values.name, None, f"default: {choices[0]}", choices=choices)
+    option(
+        group, "--rotation", values.angle, None, "of the points, in radians, or as pi/8"
+    )
+    return group
+
+
+def add_waveform(parser: ArgumentParser, sps: Any = None) -> None:
+    group = add_scheme(parser)
+    option(group, "--pulse", values.name, None, "default: rect", choices=("rect", "rrc"))
+    option(group, "--rolloff", values.number, None, "of rrc (default: 0.5)")
+    if sps:
+        option(group, "--sps", sps, None, "samples a symbol (default: 8)")
+
+
+def waveform(
+    arguments: Namespace, recorded: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Flags first, then what a recording says, then the defaults."""
+    known = {key: value for key, value in (recorded or {}).items() if key in WAVEFORM}
+    flags = {key: getattr(arguments, key, None) for key in WAVEFORM}
+    if flags["modulation"] not in (None, known.get("modulation")):
+        known.pop("rotation", None)
+    return {**WAVEFORM, **known, **{k: v for k, v in flags.items() if v is not None}}
+
+
+def scheme_of(wave: dict[str, Any]) -> Scheme:
+    return Scheme(wave["code"], wave["modulation"], wave["rotation"])
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    option(parser, "--seed", values.whole, 1, "of the data, the fading and the noise")
+    option(parser, "--workers", values.count, None, "threads (default: all cores)")
+    option(
+        parser, "--scheduler", str, None, "run on this Dask cluster", metavar="ADDRESS"
+    )
+
+
+def delays_for(users: int | None, delays: list[float] | None) -> list[float]:
+    """With none given, users are evenly spaced within a symbol, as in the paper."""
+    if delays is None:
+        count = take.whole("--users", 2 if users is None else users, 1, _native.MAX_USERS)
+        return [user / count for user in range(count)]
+    if users not in (None, len(delays)):
+        raise ValueError(
+            f"--delays has {len(delays)} values; it must have one for each of {users} users"
+        )
+    return delays
+
+
+def add_decoder(parser: ArgumentParser) -> None:
+    option(parser, "--decoder", values.name, DECODERS[0], "", choices=DECODERS)
+
+
+def add_radio(parser: ArgumentParser) -> Any:
+    group = parser.add_argument_group("radio")
+    option(group, "--freq --frequency", values.positive, None, "hertz; a radio needs it")
+    option(group, "--rate --sample-rate", values.positive, None, "a second (default: 1M)")
+    option(group, "--gain", values.number, None, "dB (default: the middle of its range)")
+    option(group, "--channels", values.wholes, None, "one an antenna (default: 0,1)")
+    option(group, "--antenna --antennas", values.names, None, "ports, such as TX/RX")
+    option(group, "--lo-offset", values.number, None, "hertz (default: the rate)")
+    option(group, "--clock-source", values.name, None, "such as external", metavar="NAME")
+    option(group, "--time-source", values.name, None, "such as gpsdo", metavar="NAME")
+    group.add_argument(
+        "--slotted", action="store_true", help="radios share PPS, and bursts go in slots"
+    )
+    return group
+
+
+def radio_of(arguments: Namespace, antennas: int) -> RadioSettings:
+    if arguments.freq is None:
+        raise ValueError("a radio needs --freq, in a band that you are permitted to use")
+    channels = arguments.channels or list(range(antennas))
+    if len(channels) != antennas or len(set(channels)) != antennas:
+        raise ValueError(
+            f"--channels is {channels}; it must name a different channel for each of "
+            f"{antennas} antennas"
+        )
+    return RadioSettings(
+        arguments.usrp,
+        arguments.freq,
+        arguments.rate or DEFAULT_RATE,
+        channels,
+        arguments.gain,
+        arguments.antenna or (),
+        arguments.clock_source,
+        arguments.time_source or ("external" if arguments.slotted else None),
+        arguments.lo_offset,
+    )

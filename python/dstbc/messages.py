@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Passing PDUs between Python and a running flowgraph."""
+
+import time
+from collections import deque
+from typing import Any, Iterable, Iterator, Sequence
+
+import pmt
+from gnuradio import gr
+
+from .bursts import Packet
+
+_PORT = pmt.intern("in")
+_AHEAD = 16  # PDUs that wait at a transmitter
+
+
+def pdu(payload: bytes, sequence: int | None = None, tx_time: float | None = None) -> Any:
+    metadata = pmt.to_pmt({} if sequence is None else {"sequence": sequence})
+    if tx_time is not None:
+        seconds, fraction = divmod(tx_time, 1)
+        when = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
+        metadata = pmt.dict_add(metadata, pmt.intern("tx_time"), when)
+    return pmt.cons(metadata, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def packet_of(message: Any, intact: bool = True) -> Packet:
+    """From a PDU that `receiver` made."""
+    metadata = pmt.to_python(pmt.car(message))
+    metadata.pop("cfo_hz", None)
+    payload = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+    return Packet(payload=payload, intact=intact, **metadata)
+
+
+def feed(
+    transmitters: Sequence[Any], messages: Sequence[Iterable[Any]]
+) -> Iterator[None]:
+    """Posts each transmitter's messages no faster than it sends them, so none is dropped.
+
+    It yields whenever it has waited, and ends when all are posted.
+    """
+    sources = dict(enumerate(map(iter, messages)))
+    posted = [transmitter.sent() for transmitter in transmitters]
+    while sources:
+        for user in list(sources):
+            while user in sources and posted[user] - transmitters[user].sent() < _AHEAD:
+                if (message := next(sources[user], None)) is None:
+                    del sources[user]
+                else:
+                    transmitters[user]._post(_PORT, message)
+                    posted[user] += 1
+        time.sleep(0.002)
+        yield
+
+
+def finish(transmitter: Any) -> None:
+    """Lets a transmitter end once it has sent what it holds, as a finished producer does."""
+    done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
+    transmitter._post(pmt.intern("system"), done)
+
+
+class Inbox(gr.basic_block):  # type: ignore[misc]
+    """Holds the messages that come to its port `in` until they are taken."""
+
+    def __init__(self) -> None:
+        super().__init__("dstbc_inbox", None, None)
+        self._held: deque[Any] = deque()
+        self.message_port_register_in(_PORT)
+        self.set_msg_handler(_PORT, self._hold)
+
+    def _hold(self, message: Any) -> None:
+        self._held.append(message)
+
+    def stop(self) -> bool:
+        # The scheduler can end a block with its producer's last messages still queued.
+        while not self.empty_p(_PORT):
+            self._hold(self.delete_head_nowait(_PORT))
+        return True
+
+    def take(self) -> Iterator[Any]:
+        while self._held:
+            yield self._held.popleft()

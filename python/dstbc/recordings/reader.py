@@ -1,0 +1,166 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds what a name refers to, and streams its antennas together."""
+
+import warnings
+from pathlib import Path
+from typing import Iterable, Iterator, NamedTuple
+
+import numpy as np
+
+from .._arguments import Array
+from .._files import PathLike
+from . import sigmf
+from .containers import Archive, Folder
+from .datatypes import raw_datatype
+from .sigmf import COLLECTION, DATA, META
+from .tracks import Run, Track
+
+_PIECE = 1 << 16  # samples
+_ARCHIVES = (".sigmf", ".tar", ".tgz", ".txz", ".tbz2", ".gz", ".xz", ".bz2", ".zip")
+_UNSUPPORTED = {
+    ".wav": "WAV files are not read; convert it to SigMF or to raw samples",
+    ".zst": "zstd is not read; unpack it first",
+    ".part": "it was left by a run that did not finish",
+}
+
+
+class Gap(NamedTuple):
+    """Samples that the radio lost at this point."""
+
+    missing: int
+
+
+class Recording:
+    """`waveform` has what `dstbc tx` noted of the signal, and `files` all that is read."""
+
+    def __init__(self, tracks: list[Track], files: list[Path]) -> None:
+        self._tracks = tracks
+        self.files = files
+        self.antennas = sum(track.channels for track in tracks)
+        self.samples = min(track.samples for track in tracks)
+        self.sample_rate = tracks[0].sample_rate
+        self.frequency = tracks[0].frequency
+        self.waveform = tracks[0].waveform
+        sigmf.check_channels("the number of antennas", self.antennas)
+        for track in tracks:
+            if (track.sample_rate, track.gaps) != (self.sample_rate, tracks[0].gaps):
+                raise ValueError(
+                    f"{track.name} and {tracks[0].name} differ in their sample rate or "
+                    "their gaps, so they are not antennas of one receiver"
+                )
+            if track.samples == 0:
+                raise ValueError(f"{track.name} has no samples")
+            if track.spare_bytes:
+                warnings.warn(f"the last sample of {track.name} is cut short")
+            if track.samples > self.samples:
+                warnings.warn(
+                    f"{track.name} has {track.samples - self.samples} more samples than "
+                    "another antenna; they are left out"
+                )
+
+    def _plan(self) -> Iterator[int | Gap]:
+        done = 0
+        for position, missing in [*self._tracks[0].gaps, (self.samples, 0)]:
+            while size := min(_PIECE, position - done, self.samples - done):
+                done += size
+                yield size
+            if missing:
+                yield Gap(missing)
+
+    def pieces(self) -> Iterator[Array | Gap]:
+        """(antennas, n) arrays of complex64, in order, in constant memory."""
+        readers = [
+            track.read(step for step in self._plan() if not isinstance(step, Gap))
+            for track in self._tracks
+        ]
+        for step in self._plan():
+            yield step if isinstance(step, Gap) else np.vstack(list(map(next, readers)))
+
+
+def _in_archive(path: Path) -> list[Track]:
+    archive = Archive(path)
+    collections = [name for name in archive.names if name.lower().endswith(COLLECTION)]
+    if len(collections) == 1:
+        return sigmf.read_collection(archive, collections[0])
+    metas = [name for name in archive.names if name.lower().endswith(META)]
+    if len(metas) != 1:
+        raise ValueError(
+            f"the archive holds {len(metas)} recordings and {len(collections)} "
+            "collections; it must hold one recording, or one collection of them"
+        )
+    return [sigmf.read_track(archive, metas[0])]
+
+
+def _raw(folder: Folder, path: Path, datatype: str | None, channels: int) -> Track:
+    try:
+        kind = raw_datatype(datatype or path.suffix[1:])
+    except ValueError:
+        if datatype:
+            raise
+        raise ValueError(
+            "its sample format is not known: there is no .sigmf-meta beside it, and its "
+            "suffix does not say. Give --format, such as cf32 or ci16"
+        ) from None
+    sigmf.check_channels("the number of interleaved antennas", channels)
+    samples, spare = divmod(folder.size(str(path)) or 0, kind.size * channels)
+    return Track(folder, str(path), kind, channels, [Run(0, samples)], spare)
+
+
+def _described_by(path: Path, raw: bool) -> Path:
+    """The file to start from: the metadata, when the name is the data's or has no suffix."""
+    if path.suffix.lower() == DATA and not (raw and not path.with_suffix(META).exists()):
+        return path.with_suffix(META.upper() if path.suffix.isupper() else META)
+    if not path.is_file():
+        named = [
+            Path(f"{path}".rstrip(".") + end) for end in (META, COLLECTION, ".sigmf")
+        ]
+        if found := next(filter(Path.is_file, named), None):
+            return found
+        raise ValueError(
+            "it is not a plain file" if path.exists() else "no such recording"
+        )
+    return path
+
+
+def _tracks(
+    folder: Folder, given: Path, datatype: str | None, channels: int
+) -> list[Track]:
+    path = _described_by(given, datatype is not None)
+    suffix = path.suffix.lower()
+    if suffix in _UNSUPPORTED:
+        raise ValueError(_UNSUPPORTED[suffix])
+    if suffix not in (META, COLLECTION, *_ARCHIVES):
+        for meta in filter(Path.is_file, (path.with_suffix(META), Path(f"{path}{META}"))):
+            track = sigmf.read_track(folder, str(meta))
+            if datatype is None and path.samefile(track.name):
+                return [track]
+        return [_raw(folder, path, datatype, channels)]
+    if datatype:
+        raise ValueError("it states its own sample format; leave --format out")
+    if suffix == META:
+        return [sigmf.read_track(folder, str(path))]
+    if suffix == COLLECTION:
+        return sigmf.read_collection(folder, str(path))
+    folder.size(str(path))
+    return _in_archive(path)
+
+
+def open_recording(
+    *names: PathLike, datatype: str | None = None, channels: int | None = None
+) -> Recording:
+    """Several names are antennas of one receiver.
+
+    `datatype` and `channels`, the antennas interleaved in each file, are for raw files.
+    """
+    folder = Folder()
+    tracks: list[Track] = []
+    for name in names:
+        try:
+            tracks += _tracks(folder, Path(name), datatype, channels or 1)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return Recording(tracks, folder.used)
+
+
+def samples_only(pieces: Iterable[Array | Gap]) -> Iterator[Array]:
+    return (piece for piece in pieces if not isinstance(piece, Gap))

@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads SigMF metadata into tracks. Unknown keys are passed over."""
+
+import json
+import posixpath
+import reprlib
+from typing import Any
+
+from .. import _native
+from .containers import Container, check_metadata_size
+from .datatypes import sigmf_datatype
+from .tracks import Run, Track
+
+META, DATA, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf-collection"
+EXTENSION = {"name": "dstbc", "version": "1.0.0", "optional": True}
+
+# Our keys in `global`, which docs/formats.md describes.
+_WORDS = ("code", "modulation", "pulse")
+_NUMBERS = ("rotation", "rolloff", "sps", "power", "burst_period", "burst_version")
+
+
+def _load(container: Container, name: str) -> Any:
+    size = container.size(name)
+    if size is None:
+        raise ValueError(f"the metadata {name} is missing")
+    check_metadata_size(size)
+    with container.open(name) as file:
+        data = file.read(size)
+    try:
+        return json.loads(data.decode(json.detect_encoding(data), "replace"))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"the metadata is not valid JSON: {error}") from None
+
+
+def _member(parent: Any, key: str, kind: type, default: Any = None) -> Any:
+    value = parent.get(key, default) if isinstance(parent, dict) else None
+    if not isinstance(value, kind):
+        words = {dict: "an object", list: "a list", str: "a string"}[kind]
+        raise ValueError(
+            f"the metadata's {key} is {reprlib.repr(value)}; it must be {words}"
+        )
+    return value
+
+
+def _number(parent: Any, key: str, low: float = -1e15) -> float | None:
+    value = parent.get(key)
+    if value is not None and (
+        type(value) not in (int, float) or not low <= value < 2**63
+    ):
+        raise ValueError(
+            f"the metadata's {key} is {reprlib.repr(value)}; it must be a number from "
+            f"{low:g} to 9e18"
+        )
+    return value
+
+
+def _count(parent: Any, key: str, default: int = 0) -> int:
+    value = _number(parent, key, 0)
+    if value and value % 1:
+        raise ValueError(f"the metadata's {key} is {value}; it must be a whole number")
+    return default if value is None else int(value)
+
+
+def _beside(name: str, other: str) -> str:
+    if posixpath.basename(other) != other or "\\" in other or "\0" in other:
+        raise ValueError(f"the metadata names {other!r}; that must be a file beside it")
+    return posixpath.join(posixpath.dirname(name), other)
+
+
+def _runs(
+    captures: list[Any], offset: int, size: int, width: int
+) -> tuple[list[Run], int]:
+    """The runs in `size` bytes, and the bytes left over."""
+    starts = [_count(capture, "core:sample_start") for capture in captures]
+    if starts != sorted(starts):
+        raise ValueError("the captures are not in the order of core:sample_start")
+    offset = offset if starts[0] >= offset else 0  # some writers count from the file
+    headers = [_count(capture, "core:header_bytes") for capture in captures]
+    total, spare = divmod(size - sum(headers), width)
+    if total < 0 or starts[-1] - offset > total:
+        raise ValueError(
+            "the data is shorter than its captures, core:header_bytes and "
+            "core:trailing_bytes say"
+        )
+    edges = [start - offset for start in starts] + [total]
+    runs, skipped, lead = [Run(0, edges[0])], 0, None
+    for capture, header, start, end in zip(captures, headers, edges, edges[1:]):
+        skipped += header
+        ahead = _count(capture, "core:global_index", start + (lead or 0)) - start
+        missing = 0 if lead is None else min(max(ahead - lead, 0), 2**62)
+        runs.append(Run(skipped + start * width, end - start, missing))
+        lead = ahead
+    return runs, spare
+
+
+def _waveform(top: dict[str, Any]) -> dict[str, Any]:
+    found = {key: _number(top, f"dstbc:{key}") for key in _NUMBERS}
+    for key in _WORDS:
+        found[key] = _member(top, f"dstbc:{key}", str, "") or None
+    if found["burst_version"] not in (None, _native.BURST_VERSION):
+        raise ValueError(
+            f"its bursts are of version {found['burst_version']}; this release reads "
+            f"version {_native.BURST_VERSION}"
+        )
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def check_channels(name: str, channels: int) -> None:
+    if not 1 <= channels <= _native.MAX_RX_ANTENNAS:
+        raise ValueError(
+            f"{name} is {channels}; it must be from 1 to {_native.MAX_RX_ANTENNAS}"
+        )
+
+
+def read_track(container: Container, name: str) -> Track:
+    meta = _load(container, name)
+    top = _member(meta, "global", dict)
+    datatype = sigmf_datatype(_member(top, "core:datatype", str))
+    channels = _count(top, "core:num_channels", 1)
+    check_channels("core:num_channels", channels)
+    if top.get("core:metadata_only") is True:
+        raise ValueError("it is core:metadata_only, and has no samples")
+    stem, suffix = name[: -len(META)], name[-len(META) :]
+    data = stem + (DATA.upper() if suffix.isupper() else DATA)
+    if "core:dataset" in top:
+        data = _beside(name, _member(top, "core:dataset", str))
+    size = container.size(data)
+    if size is None:
+        raise ValueError(f"its samples, {data}, are missing")
+    captures = _member(meta, "captures", list, []) or [{}]
+    if not all(isinstance(capture, dict) for capture in captures):
+        raise ValueError("each of the metadata's captures must be an object")
+    runs, spare = _runs(
+        captures,
+        _count(top, "core:offset"),
+        size - _count(top, "core:trailing_bytes"),
+        datatype.size * channels,
+    )
+    rate = _number(top, "core:sample_rate", 0) or None
+    frequency = _number(captures[0], "core:frequency")
+    return Track(
+        container, data, datatype, channels, runs, spare, rate, frequency, _waveform(top)
+    )
+
+
+def read_collection(container: Container, name: str) -> list[Track]:
+    """Each stream of the collection is taken as further antennas."""
+    collection = _member(_load(container, name), "collection", dict)
+    streams = _member(collection, "core:streams", list)
+    check_channels("the number of core:streams", len(streams))
+    tracks = []
+    for stream in streams:
+        named = {"name": stream[0]} if stream and isinstance(stream, list) else stream
+        base = _member(named, "name", str).removesuffix(META)
+        meta = _beside(name, base + META)
+        nested = posixpath.join(posixpath.dirname(name), base, base + META)
+        found = container.size(meta) is not None or container.size(nested) is None
+        tracks.append(read_track(container, meta if found else nested))
+    return tracks

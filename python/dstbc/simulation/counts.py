@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Counts of errors, and the confidence interval that they give."""
+
+from typing import NamedTuple
+
+_TAIL = 0.025
+
+
+class Counts(NamedTuple):
+    frames: int = 0
+    bits: int = 0
+    errors: int = 0
+    error_frames: int = 0
+    squared_errors: int = 0  # summed over frames
+
+    def plus(self, other: "Counts") -> "Counts":
+        return Counts(*map(sum, zip(self, other)))
+
+    @property
+    def variance(self) -> float:
+        """Of `errors`, from its spread over frames."""
+        if self.frames < 2:
+            return self.squared_errors
+        spread = self.squared_errors - self.errors**2 / self.frames
+        return max(spread * self.frames / (self.frames - 1), 1)
+
+    def interval(self) -> tuple[float, float]:
+        """A 95% interval for the bit error rate.
+
+        Frames are independent, but a few bad ones hold most errors, so the total is
+        skewed. It is fitted with a gamma distribution. The upper end allows for one
+        more bad frame, as the exact Poisson interval does.
+        """
+        if self.errors == 0:
+            bad_frames = 1 - (2 * _TAIL) ** (1 / self.frames)
+            return 0, bad_frames / 2  # at worst, such a frame is guessed
+        one_more = self.variance / self.errors
+        low = _gamma_quantile(self.errors, self.variance, _TAIL)
+        high = _gamma_quantile(
+            self.errors + one_more, self.variance + one_more**2, 1 - _TAIL
+        )
+        return low / self.bits, min(high / self.bits, 1)
+
+
+def _gamma_quantile(mean: float, variance: float, share: float) -> float:
+    from scipy.special import gammaincinv  # too slow an import for every flowgraph
+
+    return float(gammaincinv(mean**2 / variance, share)) * variance / mean

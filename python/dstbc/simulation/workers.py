@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where frames are run: threads of this process, or a Dask cluster."""
+
+import os
+import threading
+import time
+import warnings
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Callable, Iterator
+
+from .. import _arguments as take
+from .. import _native
+from .counts import Counts
+from .curves import Curve
+
+Submit = Callable[[Curve, float, int, int], "Future[Counts]"]
+
+_SIMULATORS_KEPT = 3  # by each thread, because their tables fill as they run
+_SLICE_SECONDS = 0.05
+_local = threading.local()
+
+
+def _simulator(curve: Curve, snr_db: float) -> _native.Simulator:
+    kept = _local.__dict__.setdefault("simulators", {})
+    key = curve.key, snr_db
+    kept[key] = kept.pop(key, None) or curve.simulator(snr_db)
+    if len(kept) > _SIMULATORS_KEPT:
+        del kept[next(iter(kept))]
+    return kept[key]
+
+
+def run_frames(
+    curve: Curve,
+    snr_db: float,
+    first: int,
+    frames: int,
+    stop: threading.Event | None = None,
+) -> Counts:
+    """Runs in short slices, so that `stop` is soon seen."""
+    simulator = _simulator(curve, snr_db)
+    counts, size = Counts(), 1
+    while counts.frames < frames and not (stop and stop.is_set()):
+        began = time.monotonic()
+        size = min(size, frames - counts.frames)
+        counts = counts.plus(Counts(*simulator.run(first + counts.frames, size)))
+        size *= 8 if time.monotonic() - began < _SLICE_SECONDS else 1
+    return counts
+
+
+@contextmanager
+def threads(workers: int | None) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    cores = len(os.sched_getaffinity(0))
+    count = take.whole("workers", cores if workers is None else workers, 1, 4096)
+    stop = threading.Event()
+    with ThreadPoolExecutor(count) as pool:
+        try:
+            yield partial(pool.submit, run_frames, stop=stop), lambda: count
+        finally:
+            stop.set()
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise ValueError(
+            f"scheduler is {address!r}, where no Dask scheduler answers; start one with "
+            "`dask scheduler` and give its tcp:// address"
+        ) from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"waiting for a worker: start one with `dask worker {address}`")
+        executor = client.get_executor(pure=False)
+        try:
+            yield (
+                partial(executor.submit, run_frames),
+                lambda: max(1, sum(client.nthreads().values())),
+            )
+        finally:
+            executor.shutdown(wait=False)

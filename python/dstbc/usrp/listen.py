@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples in from a radio, in the same form as from a recording."""
+
+import queue
+import signal
+import threading
+from typing import Any, Iterator
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._arguments import Array
+from ..recordings import Gap
+from . import device
+from .settings import RadioError, RadioSettings
+
+_QUEUED_PIECES = 256
+_SILENT_SECONDS = 60
+
+
+class _Tap(gr.sync_block):  # type: ignore[misc]
+    """Hands samples to another thread, with a Gap wherever `rx_time` jumps."""
+
+    def __init__(self, antennas: int, rate: float) -> None:
+        super().__init__("dstbc_tap", [np.complex64] * antennas, None)
+        self.pieces: queue.Queue[Array | Gap] = queue.Queue(_QUEUED_PIECES)
+        self.closing = threading.Event()
+        self._rate = rate
+        self._stamp: tuple[int, int, float] | None = None  # sample, seconds, fraction
+
+    def _put(self, piece: Array | Gap) -> None:
+        while not self.closing.is_set():
+            try:
+                return self.pieces.put(piece, timeout=0.1)
+            except queue.Full:
+                continue
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        samples, first, done = np.array(inputs), self.nitems_read(0), 0
+        for tag in self.get_tags_in_window(0, 0, samples.shape[1], pmt.intern("rx_time")):
+            stamp = tag.offset, *pmt.to_python(tag.value)
+            if self._stamp:
+                counted, seconds, fraction = (a - b for a, b in zip(stamp, self._stamp))
+                if missing := round((seconds + fraction) * self._rate) - counted:
+                    self._put(samples[:, done : tag.offset - first])
+                    self._put(Gap(max(missing, 0)))
+                    done = tag.offset - first
+            self._stamp = stamp
+        self._put(samples[:, done:])
+        return samples.shape[1]
+
+
+class Listening:
+    """A context in which `pieces` yields until Ctrl-C."""
+
+    def __init__(self, settings: RadioSettings) -> None:
+        radio, self.sample_rate = device.open_radio(False, settings)
+        self.antennas, self.frequency = len(settings.channels), settings.frequency
+        self.waveform: dict[str, Any] = {}
+        self.files: list[Any] = []
+        self._graph, self._tap = gr.top_block(), _Tap(self.antennas, self.sample_rate)
+        for port in range(self.antennas):
+            self._graph.connect((radio, port), (self._tap, port))
+        self._interrupted = False
+
+    def _interrupt(self, *details: Any) -> None:
+        self._interrupted = True
+
+    def __enter__(self) -> "Listening":
+        device.start(self._graph)
+        self._handlers = {
+            number: signal.signal(number, self._interrupt)
+            for number in (signal.SIGINT, signal.SIGTERM)
+        }
+        return self
+
+    def pieces(self) -> Iterator[Array | Gap]:
+        waits = 0
+        while not self._interrupted:
+            try:
+                yield self._tap.pieces.get(timeout=0.1)
+                waits = 0
+            except queue.Empty:
+                if (waits := waits + 1) > 10 * _SILENT_SECONDS:
+                    raise RadioError(
+                        "the radio sends no samples; check its link"
+                    ) from None
+        self._tap.closing.set()
+        while not self._tap.pieces.empty():
+            yield self._tap.pieces.get()
+
+    def __exit__(self, *failure: Any) -> None:
+        self._tap.closing.set()
+        self._graph.stop()
+        self._graph.wait()
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)

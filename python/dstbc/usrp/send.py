@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets out through a radio."""
+
+import time
+from collections import Counter
+from typing import Any, Iterable, Iterator
+
+import pmt
+from gnuradio import gr
+
+from .. import _arguments as take
+from .. import _native
+from ..blocks import transmitter
+from ..bursts import Modulator
+from ..messages import Inbox, feed, pdu
+from ..scheme import Scheme
+from . import device, schedule
+from .settings import RadioSettings
+
+_GUARD_SECONDS = 2e-4  # between bursts, for the radio to end one and arm the next
+_LAST_REPORT_SECONDS = 3
+_EVENTS = {
+    "time_error": "late bursts, which the radio dropped: raise --lead, or lower --rate",
+    "underflow": "underflows, each of which spoils a packet: lower --rate, or free the "
+    "processor",
+    "seq_error": "losses on the way to the radio: check its USB or Ethernet link",
+}
+
+
+class Sending:
+    """`shape` has the transmitter's keyword arguments, and `largest` is in bytes."""
+
+    def __init__(
+        self,
+        settings: RadioSettings,
+        scheme: Scheme,
+        user: int,
+        shape: dict[str, Any],
+        largest: int,
+    ) -> None:
+        self._user, self._sps = user, shape["sps"]
+        self._length = Modulator(scheme, user, **shape).length
+        self._longest = self._length(largest)
+        self._transmitter = transmitter(scheme, user, **shape)
+        self._radio, self._rate = device.open_radio(True, settings)
+        self._graph, self._reports = gr.top_block(catch_exceptions=True), Inbox()
+        for port in range(scheme.tx_antennas):
+            self._graph.connect((self._transmitter, port), (self._radio, port))
+        self._graph.msg_connect(self._radio, "async_msgs", self._reports, "in")
+        self._events: Counter[str] = Counter()
+        self._samples, self._end = 0, 0.0
+
+    @property
+    def packets(self) -> int:
+        return self._transmitter.sent()
+
+    def troubles(self) -> list[str]:
+        return [
+            f"{count} {words}"
+            for event, words in _EVENTS.items()
+            if (
+                count := sum(
+                    n for name, n in self._events.items() if name.startswith(event)
+                )
+            )
+        ]
+
+    def _count_events(self) -> None:
+        for message in self._reports.take():
+            details = pmt.cdr(message)
+            codes = pmt.dict_ref(details, pmt.intern("event_code"), pmt.PMT_NIL)
+            self._events.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
+
+    def _timed(
+        self, payloads: Iterable[tuple[int, bytes]], times: Iterator[float]
+    ) -> Iterator[Any]:
+        for (sequence, payload), when in zip(payloads, times):
+            self._samples += self._length(len(payload))
+            self._end = when + self._longest / self._rate
+            yield pdu(payload, sequence, when)
+
+    def run(
+        self,
+        payloads: Iterable[tuple[int, bytes]],
+        gap: int,
+        lead: float,
+        slot_users: int | None,
+    ) -> None:
+        """Returns once the last burst has left. With `slot_users`, bursts go in slots."""
+        symbol = self._sps / self._rate
+        period = self._longest / self._rate + (gap + 1) * symbol + _GUARD_SECONDS
+        times = schedule.free_running(self._radio, period, lead)
+        if slot_users is not None:
+            take.whole("--users", slot_users, self._user + 1, _native.MAX_BURST_USERS)
+            offset = self._user / slot_users * symbol
+            times = schedule.slotted(self._radio, period, lead, offset)
+        device.start(self._graph)
+        try:
+            for _ in feed([self._transmitter], [self._timed(payloads, times)]):
+                self._count_events()
+            while self._radio.nitems_read(0) < self._samples:
+                time.sleep(0.01)
+            schedule.wait_until(self._radio, self._end)
+            deadline = time.monotonic() + _LAST_REPORT_SECONDS
+            while self._events.total() < self.packets and time.monotonic() < deadline:
+                time.sleep(0.01)
+                self._count_events()
+        finally:
+            self._graph.stop()
+            self._graph.wait()
+            self._count_events()
