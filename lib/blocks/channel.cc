@@ -94,16 +94,14 @@ public:
         return int(produced);
     }
 
-    // A flowgraph that ran to its end starts its next run with a whole frame.
-    bool stop() override
+    bool start() override
     {
         gr::thread::scoped_lock guard(d_setlock);
-        bool all_finished = true;
-        for (int user = 0; user < users(); user++)
-            all_finished = all_finished && finished(user);
-        if (all_finished) {
+        if (starts_afresh(*this)) {
             dstbc_channel_reset(d_core.get());
             d_traffic = traffic::unknown;
+            std::fill(d_burst_left.begin(), d_burst_left.end(), 0);
+            d_tail_left = 0;
         }
         return true;
     }

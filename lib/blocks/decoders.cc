@@ -59,6 +59,7 @@ private:
     }
 
     bool has_output() const override { return dstbc_decoder_has_output(d_core.get()); }
+    void reset() override { dstbc_decoder_reset(d_core.get()); }
     void frame_starts() override { end_frame("a frame_start tag"); }
     void input_ends() override { end_frame("the end of the input"); }
 

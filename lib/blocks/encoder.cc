@@ -40,6 +40,12 @@ private:
 
     bool has_output() const override { return dstbc_encoder_has_output(d_core.get()); }
 
+    void reset() override
+    {
+        dstbc_encoder_reset(d_core.get());
+        d_bits = 0;
+    }
+
     void input_ends() override
     {
         dstbc_encoder_flush(d_core.get());

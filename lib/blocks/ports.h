@@ -63,6 +63,16 @@ inline bool has_ended(const gr::block &block, int first, int count, int left = 0
     return false;
 }
 
+//! In `start`: whether the flowgraph has new buffers, as after a stop but not after a
+//! reconfiguration. What was in flight is then gone, so the blocks of a link all begin
+//! again.
+inline bool starts_afresh(const gr::block &block)
+{
+    auto detail = block.detail();
+    return (detail->ninputs() == 0 || detail->nitems_read(0) == 0) &&
+           (detail->noutputs() == 0 || detail->nitems_written(0) == 0);
+}
+
 //! Points `to` at item `offset` of each of the buffers.
 template <class Item, class Pointer>
 Item *const *offset_into(std::vector<Item *> &to, const std::vector<Pointer> &buffers,

@@ -49,6 +49,14 @@ public:
 
     uint64_t bad_tags() const override { return d_bad_tags; }
 
+    bool start() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        if (starts_afresh(*this) && dstbc_receiver_input_counts(d_core.get()).samples > 0)
+            dstbc_receiver_flush(d_core.get());
+        return true;
+    }
+
     // A sink is ended without a call once its input runs dry, and its listeners with it.
     // So one sample stays unread until the input has ended, and brings a last call to
     // flush in.

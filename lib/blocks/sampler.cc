@@ -37,6 +37,7 @@ private:
     }
 
     bool has_output() const override { return dstbc_sampler_has_output(d_core.get()); }
+    void reset() override { dstbc_sampler_reset(d_core.get()); }
     void frame_starts() override { dstbc_sampler_realign(d_core.get()); }
     uint64_t next_place() const override { return dstbc_sampler_position(d_core.get()); }
 

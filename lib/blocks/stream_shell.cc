@@ -15,7 +15,13 @@ void stream_shell::set_up(uint64_t frame_items, uint64_t outputs_per, uint64_t i
 
 bool stream_shell::start()
 {
-    if (d_untagged > nitems_read(0) + 1) // the flowgraph gave us new buffers
+    gr::thread::scoped_lock guard(d_setlock);
+    if (starts_afresh(*this)) {
+        reset();
+        d_produced = d_untagged = 0;
+        d_ended = false;
+    }
+    if (d_untagged > nitems_read(0) + 1) // reconnected to another block
         d_untagged = 0;
     return true;
 }

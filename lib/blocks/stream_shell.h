@@ -31,6 +31,7 @@ protected:
                                    gr_vector_void_star &outputs, dstbc_progress done,
                                    size_t count, size_t room) = 0;
     virtual bool has_output() const = 0;
+    virtual void reset() = 0;
 
     //! These three are called only when there is no output waiting.
     virtual void frame_starts() {}

@@ -37,6 +37,13 @@ public:
     uint64_t dropped() const override { return d_dropped; }
     uint64_t rejected() const override { return d_rejected; }
 
+    bool start() override
+    {
+        if (starts_afresh(*this)) // a burst that a stop cut short is sent again
+            d_position = d_length = 0;
+        return true;
+    }
+
     int general_work(int noutput_items, gr_vector_int & /*ninput_items*/,
                      gr_vector_const_void_star & /*inputs*/,
                      gr_vector_void_star &outputs) override
@@ -46,8 +53,7 @@ public:
         while (d_queue.empty() && !empty_p(d_port))
             accept(delete_head_nowait(d_port));
         size_t produced = 0;
-        while (produced < size_t(noutput_items) &&
-               (d_position < d_length || !d_queue.empty())) {
+        while (produced < size_t(noutput_items) && !d_queue.empty()) {
             if (d_position == d_length)
                 begin_burst(nitems_written(0) + produced, outputs.size());
             produced += write(outputs, produced, noutput_items - produced);
@@ -130,7 +136,6 @@ private:
                 add_item_tag(port, offset, pmt::mp("tx_time"), next.time);
             add_item_tag(port, offset + d_length - 1, pmt::mp("tx_eob"), pmt::PMT_T);
         }
-        d_queue.pop_front();
     }
 
     size_t write(gr_vector_void_star &outputs, size_t at, size_t room)
@@ -146,14 +151,17 @@ private:
                             count, out);
         }
         d_position += count;
-        d_sent += d_position == d_length ? 1 : 0;
+        if (d_position == d_length) {
+            d_queue.pop_front();
+            d_sent++;
+        }
         return count;
     }
 
     const pmt::pmt_t d_port = pmt::mp("in");
     handle<dstbc_modulator> d_core;
     size_t d_max_queue;
-    std::deque<request> d_queue;
+    std::deque<request> d_queue; // the first is being sent
     uint16_t d_sequence = 0;
 
     std::vector<gr_complex> d_burst; // [antenna][sample]

@@ -168,3 +168,18 @@ def run_case(name, seed, rounds, pulse="rect"):
         ),
         sent,
     )
+
+
+NOT_BURSTS = ("noise", "tone", "qpsk")
+
+
+def not_bursts(kind, rng, count):
+    """Two antennas of noise, with another signal 20 dB above it, at 4 samples a symbol."""
+    wave = np.zeros(count)
+    if kind == "tone":
+        wave = np.exp(2j * np.pi * rng.uniform(-0.02, 0.02) * np.arange(count))
+    elif kind == "qpsk":
+        wave = np.repeat(1j ** rng.integers(4, size=count // 4), 4)
+    return (10 * gaussian(rng, 2, 1) * wave + gaussian(rng, 2, count)).astype(
+        np.complex64
+    )

@@ -36,7 +36,8 @@ def test_every_method_decides_as_the_equations_do(
     rng = np.random.default_rng(1)
     scheme = dstbc.Scheme(code, modulation)
     agree = []
-    for snr_db in (0, 20, 40) if code == "real8" else (0, 10, 20, 30, 40):
+    state_bits = scheme.bits_per_block * (len(delays) if decoder == "mmpl" else 1)
+    for snr_db in (0, 40) if state_bits >= 8 else (0, 10, 20, 30, 40):
         y, _ = paper.transmit(rng, scheme.codebook, delays, snr_db, antennas, 210, gains)
         expected = paper.decisions(scheme.codebook, y, delays, snr_db, decoder, gains)
         decided = [

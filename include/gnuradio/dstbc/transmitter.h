@@ -14,7 +14,7 @@ namespace gr::dstbc
  * A burst carries `packet_len`, `tx_sob` and `tx_eob` tags. A PDU's metadata may set its
  * `sequence` number, its `tx_time`, which becomes a tag, and a `gap` of silent samples
  * before it. With `peak` above zero no sample is larger than that; otherwise the mean
- * power is 1. At most `max_queue` PDUs wait, and further ones are dropped.
+ * power is 1. At most `max_queue` PDUs are held, and further ones are dropped.
  */
 class GR_DSTBC_API transmitter : virtual public gr::block
 {

@@ -59,12 +59,18 @@ def _companion() -> Finding:
     return OK, "Companion", f"lists the blocks in {folder}"
 
 
+def _uhd_folders() -> set[Path]:
+    """Where the libuhd of this process lies."""
+    lines = Path("/proc/self/maps").read_text().splitlines()
+    return {Path(line.split(None, 5)[5]).parent for line in lines if "/libuhd.so" in line}
+
+
 def _software_usrp() -> Finding:
     module = _install.SOFTWARE_USRP
     if not module.is_file():
         return NOTE, "software USRP", "not built; that needs UHD's headers"
-    usual = Path(gr.prefix(), "share/uhd/modules")
-    if module.parent in _listed("UHD_MODULE_PATH", str(usual)):
+    usual = [f"{folder}/uhd/modules" for folder in _uhd_folders()]
+    if module.parent in _listed("UHD_MODULE_PATH", *usual):
         return OK, "software USRP", str(module)
     return (
         NOTE,

@@ -110,15 +110,16 @@ def _described_by(path: Path, raw: bool) -> Path:
     """The file to start from: the metadata, when the name is the data's or has no suffix."""
     if path.suffix.lower() == DATA and not (raw and not path.with_suffix(META).exists()):
         return path.with_suffix(META.upper() if path.suffix.isupper() else META)
-    if not path.is_file():
+    if not path.is_file() or not (path.suffix or raw):
         named = [
             Path(f"{path}".rstrip(".") + end) for end in (META, COLLECTION, ".sigmf")
         ]
         if found := next(filter(Path.is_file, named), None):
             return found
-        raise ValueError(
-            "it is not a plain file" if path.exists() else "no such recording"
-        )
+        if not path.is_file():
+            raise ValueError(
+                "it is not a plain file" if path.exists() else "no such recording"
+            )
     return path
 
 

@@ -4,6 +4,7 @@
 from typing import NamedTuple
 
 _TAIL = 0.025
+_UNSEEN = 3  # chosen so that runs with 20 bad frames or more cover 95 times in 100
 
 
 class Counts(NamedTuple):
@@ -29,15 +30,15 @@ class Counts(NamedTuple):
 
         Frames are independent, but a few bad ones hold most errors, so the total is
         skewed. It is fitted with a gamma distribution. The upper end allows for one
-        more bad frame, as the exact Poisson interval does.
+        more bad frame, as the exact Poisson interval does, and a worse one than is typical.
         """
         if self.errors == 0:
             bad_frames = 1 - (2 * _TAIL) ** (1 / self.frames)
             return 0, bad_frames / 2  # at worst, such a frame is guessed
-        one_more = self.variance / self.errors
+        unseen = _UNSEEN * self.variance / self.errors
         low = _gamma_quantile(self.errors, self.variance, _TAIL)
         high = _gamma_quantile(
-            self.errors + one_more, self.variance + one_more**2, 1 - _TAIL
+            self.errors + unseen, self.variance + unseen**2, 1 - _TAIL
         )
         return low / self.bits, min(high / self.bits, 1)
 

@@ -46,7 +46,7 @@ class Figure:
     def sweep(self, full: bool, tracking: bool = False, seed: int = 1) -> Sweep:
         curves = self.curves(tracking, seed)
         if full:
-            return Sweep(curves, range(0, 50, 2), 400_000, 150, FULL_FLOOR)
+            return Sweep(curves, range(0, 50, 2), 400_000, 600, FULL_FLOOR)
         return Sweep(curves, range(0, 40, 3), 2_000, 40, QUICK_FLOOR)
 
 

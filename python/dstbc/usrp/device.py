@@ -3,6 +3,7 @@
 
 import ctypes
 import os
+import threading
 import time
 import warnings
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")  # its O, U and L; we use
 from gnuradio import gr, uhd  # noqa: E402
 
 _LOCK_SECONDS = 2
+_START_SECONDS = 10
 _TUNE_AHEAD = 0.05  # seconds
 _UHD_ERRORS = (RuntimeError, IndexError, KeyError, ValueError)
 
@@ -101,13 +103,17 @@ def _set_front_ends(radio: Any, wanted: RadioSettings) -> None:
 
 def _tune(radio: Any, wanted: RadioSettings, rate: float) -> None:
     """The oscillator, and its leakage, go beside the signal. Channels tune together."""
-    offset = rate if wanted.lo_offset is None else wanted.lo_offset
-    radio.set_command_time(radio.get_time_now() + uhd.time_spec(_TUNE_AHEAD))
-    for place in range(len(wanted.channels)):
-        radio.set_center_freq(uhd.tune_request(wanted.frequency, offset), place)
-    radio.clear_command_time()
-    tuned = radio.get_center_freq(0)
-    if abs(tuned - wanted.frequency) > 1e-3 * rate:
+    for offset in (rate if wanted.lo_offset is None else wanted.lo_offset), 0:
+        radio.set_command_time(radio.get_time_now() + uhd.time_spec(_TUNE_AHEAD))
+        for place in range(len(wanted.channels)):
+            radio.set_center_freq(uhd.tune_request(wanted.frequency, offset), place)
+        radio.clear_command_time()
+        tuned = radio.get_center_freq(0)
+        if abs(tuned - wanted.frequency) < 1e-3 * rate:
+            if offset == 0 and wanted.lo_offset != 0:
+                warnings.warn("the oscillator cannot go that far off; try --lo-offset")
+            break
+    else:
         raise ValueError(
             f"--freq is {wanted.frequency:g} Hz, but this radio reaches only {tuned:g} Hz"
         )
@@ -138,5 +144,11 @@ def open_radio(transmit: bool, wanted: RadioSettings) -> tuple[Any, float]:
 
 
 def start(graph: Any) -> None:
-    with in_words("to stream"):
-        graph.start()
+    """gr-uhd opens its stream in the block's thread. A refusal there blocks `start` for good."""
+    starting = threading.Thread(target=graph.start, daemon=True)
+    starting.start()
+    starting.join(_START_SECONDS)
+    if starting.is_alive():
+        raise RadioError(
+            "the radio refused to stream, for the reason above; try a lower --rate"
+        )

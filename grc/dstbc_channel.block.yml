@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dstbc_channel
+label: DSTBC Channel
+category: '[DSTBC]'
+flags: [python, cpp]
+
+parameters:
+-   id: tx_antennas
+    label: Antennas a user
+    dtype: int
+    default: '2'
+    hide: part
+-   id: rx_antennas
+    label: Receive antennas
+    dtype: int
+    default: '2'
+    hide: part
+-   id: sps
+    label: Samples a symbol
+    dtype: int
+    default: '8'
+-   id: delays
+    label: Delays (symbols)
+    dtype: raw
+    default: '[0, 0.5]'
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: '20'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '1'
+    hide: part
+-   id: frame_blocks
+    label: Blocks a frame
+    dtype: int
+    default: '64'
+    hide: part
+-   id: gains_db
+    label: Gains (dB)
+    dtype: raw
+    default: '[]'
+    category: Impairments
+    hide: part
+-   id: cfo
+    label: Carriers (cycles a symbol)
+    dtype: raw
+    default: '[]'
+    category: Impairments
+    hide: part
+-   id: clock_ppm
+    label: Clocks (ppm)
+    dtype: raw
+    default: '[]'
+    category: Impairments
+    hide: part
+-   id: doppler
+    label: Doppler (cycles a symbol)
+    dtype: real
+    default: '0'
+    category: Impairments
+    hide: part
+-   id: rician_k
+    label: Rician K
+    dtype: real
+    default: '0'
+    category: Impairments
+    hide: part
+-   id: band_limit
+    label: Band limit (share of rate)
+    dtype: real
+    default: '0'
+    category: Impairments
+    hide: part
+-   id: dc_offset
+    label: DC offset
+    dtype: complex
+    default: '0'
+    category: Impairments
+    hide: part
+
+inputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ tx_antennas * len(delays) }
+
+outputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx_antennas }
+
+asserts:
+- ${ 'Antennas a user must be 1 to 8' and (1 <= tx_antennas <= 8) }
+- ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
+- ${ 'Samples a symbol must be 1 to 1024' and (1 <= sps <= 1024) }
+- ${ 'Delays must not be negative' and (min(delays) >= 0) }
+- ${ 'SNR must be within 100 dB of zero' and (abs(snr_db) <= 100) }
+- ${ 'Gains must be empty, or have one value for each delay' and (gains_db is None or len(gains_db) in (0, len(delays))) }
+- ${ 'Carriers must be empty, or have one value for each delay' and (cfo is None or len(cfo) in (0, len(delays))) }
+- ${ 'Clocks must be empty, or have one value for each delay' and (clock_ppm is None or len(clock_ppm) in (0, len(delays))) }
+- ${ 'Band limit must be 0 to 1' and (0 <= band_limit <= 1) }
+- >-
+    ${ 'The core refuses these values; the console says why' and
+    companion.accepts(dstbc.channel, tx_antennas=tx_antennas, rx_antennas=rx_antennas,
+    sps=sps, delays=delays, snr_db=snr_db, seed=seed, frame_blocks=frame_blocks,
+    gains_db=gains_db, cfo=cfo, clock_ppm=clock_ppm, doppler=doppler, rician_k=rician_k,
+    band_limit=band_limit, dc_offset=dc_offset) }
+
+templates:
+    imports: |-
+        from gnuradio import dstbc
+        from gnuradio.dstbc import companion
+    make: |-
+        dstbc.channel(
+            tx_antennas=${tx_antennas},
+            rx_antennas=${rx_antennas},
+            sps=${sps},
+            delays=${delays},
+            snr_db=${snr_db},
+            seed=${seed},
+            frame_blocks=${frame_blocks},
+            gains_db=${gains_db},
+            cfo=${cfo},
+            clock_ppm=${clock_ppm},
+            doppler=${doppler},
+            rician_k=${rician_k},
+            band_limit=${band_limit},
+            dc_offset=${dc_offset},
+        )
+    callbacks:
+    - set_snr_db(${snr_db})
+    - set_delays(${delays})
+    - set_gains_db(${gains_db})
+    - set_cfo(${cfo})
+
+cpp_templates:
+    includes: ['#include <gnuradio/dstbc/channel.h>']
+    declarations: dstbc::channel::sptr ${id};
+    make: |-
+        <%! from gnuradio.dstbc.companion import cpp_complex, cpp_list %>\
+        this->${id} = dstbc::channel::make(
+            ${tx_antennas},
+            ${rx_antennas},
+            ${sps},
+            ${cpp_list(delays)},
+            ${snr_db},
+            ${seed},
+            ${frame_blocks},
+            ${cpp_list(gains_db)},
+            ${cpp_list(cfo)},
+            ${cpp_list(clock_ppm)},
+            ${doppler},
+            ${rician_k},
+            ${band_limit},
+            ${cpp_complex(dc_offset)});
+    callbacks:
+    - set_snr_db(${snr_db})
+    - <%! from gnuradio.dstbc.companion import cpp_list %>set_delays(${cpp_list(delays)})
+    - <%! from gnuradio.dstbc.companion import cpp_list %>set_gains_db(${cpp_list(gains_db)})
+    - <%! from gnuradio.dstbc.companion import cpp_list %>set_cfo(${cpp_list(cfo)})
+    packages: [dstbc REQUIRED COMPONENTS blocks]
+    link: ['dstbc::gnuradio-dstbc']
+
+documentation: >-
+    A Rayleigh fading channel with noise. There is one user for each delay.
+
+
+    In: every antenna of user 0, then of user 1, and so on, from Encoders or
+    Transmitters. A Transmitter with nothing to send counts as silent.
+
+
+    Out: one stream for each receive antenna.
+
+
+    Fading is drawn afresh for each frame or burst; with Doppler it moves on unbroken.
+    SNR is that of one user at one antenna, over a symbol. A list of impairments is
+    empty, or has one value for each user. SNR, delays, gains and carriers can change
+    while the flowgraph runs.
+
+file_format: 1

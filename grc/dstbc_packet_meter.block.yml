@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dstbc_packet_meter
+label: DSTBC Packet Meter
+category: '[DSTBC]'
+flags: [python]
+
+parameters:
+-   id: users
+    label: Users
+    dtype: int
+    default: '2'
+    hide: part
+-   id: quantity
+    label: Shows
+    dtype: enum
+    default: "'delivered'"
+    options: ["'delivered'", "'packet_rate'", "'snr_db'", "'cfo'", "'delay'"]
+    option_labels: ['Delivered (%)', 'Packets a second', 'SNR (dB)', 'Carrier (cycles a symbol)', 'Delay (symbols)']
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: '8'
+    hide: ${ 'part' if 'delay' in quantity else 'all' }
+
+inputs:
+-   id: in
+    domain: message
+
+outputs:
+-   label: user
+    domain: stream
+    dtype: float
+    multiplicity: ${ users }
+
+asserts:
+- ${ 'Users must be 1 to 8' and (1 <= users <= 8) }
+- ${ 'Samples a symbol must be above zero' and (sps > 0) }
+
+templates:
+    imports: from gnuradio import dstbc
+    make: |-
+        dstbc.packet_meter(
+            users=${users},
+            quantity=${quantity},
+            sps=${sps},
+        )
+
+documentation: >-
+    One figure for each user, for a QT GUI Number Sink. Delivered is the share of the
+    last 50 sequence numbers that arrived. Delay is the part of a symbol by which a
+    user follows user 0.
+
+
+    In: the Receiver's PDUs.
+
+
+    Out: for each user, ten readings a second, until the flowgraph is stopped.
+
+file_format: 1

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dstbc_receiver
+label: DSTBC Receiver
+category: '[DSTBC]'
+flags: [python, cpp]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: raw
+    default: 'dstbc.Scheme()'
+-   id: users
+    label: Users
+    dtype: int
+    default: '2'
+-   id: rx_antennas
+    label: Receive antennas
+    dtype: int
+    default: '2'
+    hide: part
+-   id: sps
+    label: Samples a symbol
+    dtype: real
+    default: '8'
+-   id: decoder
+    label: Decoder
+    dtype: enum
+    default: "'tracking'"
+    options: ["'tracking'", "'mmpl'", "'itic'"]
+    option_labels: ['Tracking', 'MMPL', 'ITIC']
+-   id: pulse
+    label: Pulse
+    dtype: enum
+    default: "'rect'"
+    options: ["'rect'", "'rrc'"]
+    option_labels: ['Rectangular', 'Root raised cosine']
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.5'
+    hide: ${ 'part' if 'rrc' in pulse else 'all' }
+-   id: max_cfo
+    label: Largest carrier (cycles a symbol)
+    dtype: real
+    default: '0.06'
+    category: Advanced
+    hide: part
+-   id: method
+    label: Method
+    dtype: int
+    default: '2'
+    options: ['0', '1', '2', '3']
+    option_labels: ['0: each window alone', '1: causal', '2: whole frame', '3: decision feedback']
+    category: Advanced
+    hide: part
+-   id: paths
+    label: Paths (0 for default)
+    dtype: int
+    default: '0'
+    category: Advanced
+    hide: part
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx_antennas }
+
+outputs:
+-   id: out
+    domain: message
+    optional: true
+-   id: failed
+    domain: message
+    optional: true
+
+asserts:
+- ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
+- ${ 'Users must be 1 to 8' and (1 <= users <= 8) }
+- ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
+- ${ 'Samples a symbol must be 4 to 256' and (4 <= sps <= 256) }
+- ${ 'ITIC and MMPL need the rectangular pulse' and ('rect' in pulse or 'tracking' in decoder) }
+- ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
+- >-
+    ${ 'The core refuses these values; the console says why' and
+    companion.accepts(dstbc.receiver, scheme=scheme, users=users,
+    rx_antennas=rx_antennas, sps=sps, decoder=eval(decoder), pulse=eval(pulse),
+    rolloff=rolloff, max_cfo=max_cfo, method=method, paths=paths) }
+
+templates:
+    imports: |-
+        from gnuradio import dstbc
+        from gnuradio.dstbc import companion
+    make: |-
+        dstbc.receiver(
+            scheme=${scheme},
+            users=${users},
+            rx_antennas=${rx_antennas},
+            sps=${sps},
+            decoder=${decoder},
+            pulse=${pulse},
+            rolloff=${rolloff},
+            max_cfo=${max_cfo},
+            method=${method},
+            paths=${paths},
+        )
+
+cpp_templates:
+    includes: ['#include <gnuradio/dstbc/receiver.h>']
+    declarations: dstbc::receiver::sptr ${id};
+    make: |-
+        <%! from gnuradio.dstbc.companion import cpp_scheme %>\
+        this->${id} = dstbc::receiver::make(
+            ${cpp_scheme(scheme)},
+            ${users},
+            ${rx_antennas},
+            ${sps},
+            "${str(decoder)[1:-1]}",
+            dstbc::pulse("${str(pulse)[1:-1]}", ${rolloff}),
+            ${max_cfo},
+            ${method},
+            ${paths});
+    packages: [dstbc REQUIRED COMPONENTS blocks]
+    link: ['dstbc::gnuradio-dstbc']
+
+documentation: >-
+    Finds and decodes overlapping bursts. It works out each one's timing, carrier and
+    power.
+
+
+    In: one stream for each receive antenna, at any scale. A jump in rx_time
+    resynchronises it.
+
+
+    Out: a PDU on "out" for each packet whose CRC holds, with user, sequence, start,
+    length, cfo and snr_db in its metadata. Packets whose CRC fails go to "failed".
+
+
+    MMPL needs bursts that start within one symbol of each other.
+
+file_format: 1

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_dstbc_scheme
+label: DSTBC Scheme
+category: '[DSTBC]'
+flags: [show_id, python, cpp]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: enum
+    default: 'alamouti'
+    options: ['alamouti', 'real4', 'complex4', 'real8', 'single']
+    option_labels: ['Alamouti, 2 antennas', 'Real, 4 antennas', 'Complex, 4 antennas', 'Real, 8 antennas', 'None, 1 antenna']
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: 'bpsk'
+    options: ['bpsk', 'qpsk', '8psk', '16psk']
+    option_labels: ['BPSK', 'QPSK', '8-PSK', '16-PSK']
+-   id: rotation
+    label: Rotation (radians)
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if rotation is None else 'none' }
+# Companion's C++ generator takes a variable's type from a parameter of this name.
+-   id: value
+    label: Value
+    dtype: string
+    default: 'scheme'
+    hide: all
+
+value: ${ dstbc.Scheme(code, modulation, rotation) }
+
+asserts:
+- ${ 'The real codes work only with BPSK' and ('real' not in code or modulation == 'bpsk') }
+- ${ 'Rotation must be None, or a number of radians' and (companion.accepts(dstbc.Scheme, rotation=rotation)) }
+
+templates:
+    imports: |-
+        from gnuradio import dstbc
+        from gnuradio.dstbc import companion
+    var_make: self.${id} = ${id} = dstbc.Scheme('${code}', '${modulation}', ${rotation})
+
+cpp_templates:
+    var_make: ${id} = "${code} ${modulation}";
+
+documentation: >-
+    A space-time code with a constellation. Type this variable's id into the Scheme
+    field of every other block of the link.
+
+
+    A rotation of None picks one that gives full diversity. `dstbc design` shows what
+    others do.
+
+file_format: 1

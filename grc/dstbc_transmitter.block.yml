@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: dstbc_transmitter
+label: DSTBC Transmitter
+category: '[DSTBC]'
+flags: [python, cpp]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: raw
+    default: 'dstbc.Scheme()'
+-   id: user
+    label: User
+    dtype: int
+    default: '0'
+-   id: sps
+    label: Samples a symbol
+    dtype: int
+    default: '8'
+-   id: pulse
+    label: Pulse
+    dtype: enum
+    default: "'rect'"
+    options: ["'rect'", "'rrc'"]
+    option_labels: ['Rectangular', 'Root raised cosine']
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.5'
+    hide: ${ 'part' if 'rrc' in pulse else 'all' }
+-   id: peak
+    label: Peak (0 for unit power)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if peak else 'part' }
+-   id: max_queue
+    label: Longest queue (PDUs)
+    dtype: int
+    default: '1024'
+    category: Advanced
+    hide: part
+
+inputs:
+-   id: in
+    domain: message
+
+outputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ getattr(scheme, 'tx_antennas', 2) }
+
+asserts:
+- ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
+- ${ 'User must be 0 to 7' and (0 <= user <= 7) }
+- ${ 'Samples a symbol must be 4 to 16' and (4 <= sps <= 16) }
+- ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
+- >-
+    ${ 'The core refuses these values; the console says why' and
+    companion.accepts(dstbc.transmitter, scheme=scheme, user=user, sps=sps,
+    pulse=eval(pulse), rolloff=rolloff, peak=peak, max_queue=max_queue) }
+
+templates:
+    imports: |-
+        from gnuradio import dstbc
+        from gnuradio.dstbc import companion
+    make: |-
+        dstbc.transmitter(
+            scheme=${scheme},
+            user=${user},
+            sps=${sps},
+            pulse=${pulse},
+            rolloff=${rolloff},
+            peak=${peak},
+            max_queue=${max_queue},
+        )
+
+cpp_templates:
+    includes: ['#include <gnuradio/dstbc/transmitter.h>']
+    declarations: dstbc::transmitter::sptr ${id};
+    make: |-
+        <%! from gnuradio.dstbc.companion import cpp_scheme %>\
+        this->${id} = dstbc::transmitter::make(
+            ${cpp_scheme(scheme)},
+            ${user},
+            ${sps},
+            dstbc::pulse("${str(pulse)[1:-1]}", ${rolloff}),
+            ${peak},
+            ${max_queue});
+    packages: [dstbc REQUIRED COMPONENTS blocks]
+    link: ['dstbc::gnuradio-dstbc']
+
+documentation: >-
+    Sends each PDU as one burst. Give each transmitter its own user number.
+
+
+    In: PDUs of 0 to 4095 bytes. The metadata may set sequence, tx_time, and a gap of
+    silent samples before the burst. PDUs that find the queue full are counted and
+    dropped.
+
+
+    Out: one stream for each transmit antenna, with packet_len, tx_sob and tx_eob
+    tags.
+
+
+    For a USRP Sink, set its length tag to packet_len, Peak to 0.7, and on an antenna
+    the pulse to root raised cosine.
+
+file_format: 1

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the block descriptors call on, to check parameters and to write C++."""
+
+import warnings
+from typing import Any, Callable
+
+import numpy as np
+
+
+def accepts(make: Callable[..., object], *arguments: Any, **keywords: Any) -> bool:
+    """Whether the thing can be made. Companion shows no exception, so this prints it."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            make(*arguments, **keywords)
+    except ValueError as error:
+        from gnuradio.grc.core import Messages
+
+        Messages.send(f"DSTBC: {error}\n")
+        return False
+    return True
+
+
+def cpp_scheme(parameter: Any) -> str:
+    """Companion has no C++ variables of our types, so each block spells its scheme out."""
+    scheme = parameter()
+    if "custom" in (scheme.code, scheme.modulation):
+        raise ValueError("C++ is generated only for the named codes and modulations")
+    return f'dstbc::scheme("{scheme.code}", "{scheme.modulation}", {scheme.rotation!r})'
+
+
+def cpp_list(parameter: Any) -> str:
+    """A plain list keeps its variables, so that they can change; others are evaluated."""
+    text = str(parameter).strip()
+    if not (text.startswith("[") and text.endswith("]")) or " for " in text:
+        text = str(np.ravel([] if parameter() is None else parameter()).tolist())
+    return "std::vector<double>{" + text[1:-1] + "}"
+
+
+def cpp_complex(parameter: Any) -> str:
+    value = complex(parameter())
+    return f"std::complex<double>({value.real!r}, {value.imag!r})"

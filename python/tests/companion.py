@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiling and running .grc files."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+from helpers import ROOT, off_the_network
+
+EXAMPLES = {path.stem: path for path in sorted(ROOT.glob("examples/**/*.grc"))}
+
+
+def grcc(path, changes=None):
+    """`changes` maps a block's name to new parameters. Returns the finished process."""
+    graph = yaml.safe_load(Path(path).read_text())
+    for block in graph["blocks"]:
+        block["parameters"].update((changes or {}).get(block["name"], {}))
+    Path(Path(path).name).write_text(yaml.safe_dump(graph))
+    words = [sys.executable, "/usr/bin/grcc", "-o", ".", Path(path).name]
+    return subprocess.run(words, capture_output=True, text=True, env=environment())
+
+
+def environment():
+    return {**os.environ, "QT_QPA_PLATFORM": "offscreen", "HOME": os.getcwd()}
+
+
+def readings(*paths, changes=None, flags=()):
+    """What the last flowgraph's meters read, with all of them running."""
+    for path in paths:
+        compiled = grcc(path, (changes or {}).get(path.stem))
+        assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    radios = any("uhd_usrp" in path.read_text() for path in paths)
+    words = [sys.executable, Path(__file__).with_name("grc_runner.py")]
+    words += [*(f"{path.stem}.py" for path in paths), *flags]
+    ran = subprocess.run(
+        (off_the_network() if radios else []) + words,
+        capture_output=True,
+        text=True,
+        env=environment(),
+        timeout=280,
+    )
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return json.loads(ran.stdout[ran.stdout.rindex('{"') :].splitlines()[0])

@@ -1,0 +1,285 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""demo, tx, channel, rx, bench and doctor, and how the command line is typed."""
+
+import json
+import re
+import resource
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import dstbc
+from gnuradio.dstbc.bench.baseline import Baseline
+from gnuradio.dstbc.cli import values
+from gnuradio.dstbc.recordings import open_recording
+from gnuradio.dstbc.simulation import Curve
+from helpers import COMMAND, command, random_file, simulated_frames, wait_for
+from recording_forms import sigmf
+
+
+def on_the_air(sizes=(3000, 1100), tx="", channel=""):
+    files = [random_file(f"f{user}", size, user) for user, size in enumerate(sizes)]
+    for user in range(len(sizes)):
+        command(f"tx f{user} --user {user} --output u{user}.sigmf-meta {tx}")
+    names = " ".join(f"u{user}.sigmf-meta" for user in range(len(sizes)))
+    command(f"channel {names} --output air.sigmf-meta {channel}")
+    return files
+
+
+def results(count=2):
+    return [Path(f"received/user{user}.bin").read_bytes() for user in range(count)]
+
+
+def blank(first, last):
+    samples = np.memmap("air.sigmf-data", np.complex64, "r+").reshape(-1, 2)
+    samples[first:last] = 0
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "--pulse rrc", "--decoder MMPL", "--decoder itic --snr 35", "--sps 4"]
+)
+def test_the_demo_delivers_files_of_different_lengths(flags):
+    for name, size in ("a", 5000), ("b é", 777), ("empty", 0):
+        random_file(name, size)
+    text = command(f"demo a 'b é' empty {flags}").out
+    assert (
+        len(re.findall(r" 0 +whole", text)) == 3 and f"kernel: {dstbc.kernel()}" in text
+    )
+
+
+@pytest.mark.parametrize("decoder", ["tracking", "mmpl"])
+def test_the_demo_reports_damage(decoder):
+    text = command(f"demo --snr 4 --decoder {decoder}", 1).out
+    assert len(re.findall(r" [1-9]\d* +DAMAGED", text)) == 2
+
+
+@pytest.mark.parametrize(
+    "tx, channel, rx",
+    [
+        ("", "", ""),
+        ("", "", "--decoder mmpl"),
+        ("", "--snr 32", "--decoder itic"),
+        ("--pulse RRC --sps 4 --gap 99", "--cfo 9k, -4k --clock-ppm 20,-20", ""),
+        ("--code complex4 --packet-size 1500", "--delays 900,3.7 --rx-antennas 3", ""),
+        ("--modulation qpsk --rotation pi/16", "--doppler 20 --dc-offset 2", ""),
+    ],
+)
+def test_files_cross_the_channel_whole(tx, channel, rx):
+    files = on_the_air(tx=tx, channel=channel)
+    ran = command(f"rx air.sigmf-meta --users 2 --plot bursts.png {rx}")
+    assert results() == files and ran.err == "" and Path("bursts.png").exists()
+    assert sorted(path.name for path in Path("received").iterdir()) == [
+        "user0.bin",
+        "user1.bin",
+    ]
+    for name in "u0", "air":
+        assert max(np.abs(piece).max() for piece in open_recording(name).pieces()) <= 1
+
+
+def test_an_empty_file_and_three_users():
+    files = on_the_air((0, 1, 600))
+    command("rx air --users 3")
+    assert results(3) == files
+
+
+def test_missing_packets_leave_listed_holes_and_a_repeat_fills_them():
+    period = dstbc.Modulator(dstbc.Scheme(), 0).length(256 + 14)
+    files = on_the_air()
+    blank(2 * period + 500, 3 * period + 5000)
+    text = command("rx air", 1).out
+    assert "missing bytes 512-1023" in text
+    assert results()[0] == files[0][:512] + bytes(512) + files[0][1024:]
+    assert Path("received/user0.bin.missing").read_text() == "512-1023\n"
+
+    on_the_air(tx="--repeat 2")
+    blank(2 * period + 500, 3 * period + 5000)
+    command("rx air")
+    assert results() == files and not list(Path("received").glob("*.missing"))
+
+
+def test_further_files_and_other_payloads_are_kept_apart():
+    files = [random_file(name, 300, seed) for seed, name in enumerate("ab")]
+    for name in "ab":
+        command(f"tx {name} --output {name}")
+    pieces = [piece for name in "ab" for piece in open_recording(name).pieces()]
+    sigmf(np.hstack([*pieces, dstbc.modulate(dstbc.Scheme(), 0, b"not a file")]))
+    assert "user 1: nothing arrived" in command("rx air").out
+    names = "user0", "user0-2", "user0-other"
+    assert [Path(f"received/{n}.bin").read_bytes() for n in names] == [
+        *files,
+        b"not a file",
+    ]
+
+
+def test_the_wrong_waveform_fails_and_says_what_to_check():
+    on_the_air()
+    assert "check that the code" in command("rx air --modulation qpsk", 1).err
+
+
+def test_written_metadata_has_what_sigmf_requires():
+    on_the_air(tx="--freq 2.45G --rate 250k")
+    command("rx air --annotate notes")
+    for name in "u0", "air", "notes":
+        meta = json.loads(Path(f"{name}.sigmf-meta").read_text())
+        top, (capture,) = meta["global"], meta["captures"]
+        assert set(meta) == {"global", "captures", "annotations"}
+        assert (top["core:datatype"], top["core:num_channels"]) == ("cf32_le", 2)
+        assert (top["core:sample_rate"], capture["core:frequency"]) == (250e3, 2.45e9)
+        assert re.fullmatch(r"1\.\d+\.\d+", top["core:version"])
+        declared = {"core", *(each["name"] for each in top["core:extensions"])}
+        assert {key.split(":")[0] for key in top} == declared
+    starts = [each["core:sample_start"] for each in meta["annotations"]]
+    assert (
+        len(starts) == 12 + 5 and starts == sorted(starts) and top["core:metadata_only"]
+    )
+
+
+def test_the_link_test_scores_each_decoder_on_the_same_samples():
+    for user in range(2):
+        command(f"tx --link-test 40 --packet-size 32 --user {user} --output u{user}")
+    command("channel u0 u1 --snr 9 --output air")
+    rows = re.findall(
+        r"\d +([a-z]+) +40 +\d+ +(\S+) +\d+ +(\S+)", command("rx air --link-test").out
+    )
+    assert [row[0] for row in rows] == ["tracking", "itic", "mmpl"] * 2
+    tracking, itic, mmpl = (
+        np.array([row[1:] for row in rows], float).reshape(2, 3, 2).sum(0)
+    )
+    assert (tracking < mmpl).all() and (mmpl < itic).all()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "tx u0.sigmf-data --output u0",
+        "channel u0 u1 --output ./u1.sigmf-meta",
+        "channel u0 u1 --output link",
+        "rx air --record air",
+        "rx air --annotate air.sigmf-data",
+        "rx received/user1.bin --format cf32",
+    ],
+)
+def test_output_never_overwrites_an_input(line):
+    on_the_air()
+    command("rx air")
+    Path("link.sigmf-data").symlink_to("u0.sigmf-data")
+    before = {path: path.read_bytes() for path in Path().rglob("*.*") if path.is_file()}
+    assert "is an input" in command(line, 2).err
+    assert before == {
+        path: path.read_bytes() for path in Path().rglob("*.*") if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("line", ["tx f0 --output new", "rx air --output new"])
+def test_a_full_disk_leaves_nothing_that_looks_whole(line):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    on_the_air()
+    ran = subprocess.run(
+        COMMAND + line.split(), capture_output=True, preexec_fn=small_disk
+    )
+    assert (
+        ran.returncode == 1
+        and b"too large" in ran.stderr
+        and b"Traceback" not in ran.stderr
+    )
+    assert not [
+        p for p in Path().rglob("*") if re.match(r"new.*(bin|meta|data)$", str(p))
+    ]
+
+
+def test_a_kill_leaves_the_older_recording_whole():
+    files = on_the_air()
+    process = subprocess.Popen(COMMAND + "tx f0 --repeat 999 --output air".split())
+    wait_for(Path("air.sigmf-data.part").exists)
+    process.kill()
+    process.wait()
+    command("rx air")
+    assert results() == files
+
+
+@pytest.mark.parametrize(
+    "kind, text, value",
+    [
+        (values.number, "2.45G", 2.45e9),
+        (values.number, "915 mhz", 915e6),
+        (values.number, "−3 dB", -3),
+        (values.whole, "1e6", 10**6),
+        (values.whole, "2.01K", 2010),
+        (values.numbers, "-4:4:4, 9", [-4, 0, 4, 9]),
+        (values.numbers, "[0.3:0:-0.1]", [0.3, 0.2, 0.1, 0]),
+        (values.angle, "-3pi/4", -0.75 * np.pi),
+    ],
+)
+def test_numbers_as_people_type_them(kind, text, value):
+    assert kind(text) == value
+
+
+def test_capitals_negative_ranges_and_spaces_after_commas():
+    loose = command("SIM --SNR -4:0:4 --Decoder ITIC, mmpl --delays 0, 0.3 --frames 1E1")
+    strict = command("sim --snr=-4,0 --decoder itic,mmpl --delays 0,0.3 --frames 10")
+    assert loose.out == strict.out and len(loose.out.splitlines()) == 5
+
+
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        ("fly", "invalid choice"),
+        ("demo absent", "absent: No such file"),
+        ("demo --decoder itic --pulse rrc", "use pulse 'rect'"),
+        ("sim --snr 9:0:3", "not a range"),
+        ("sim --snr nan", "not a number"),
+        ("sim --users 3 --delays 0,0.5", "each of 3 users"),
+        ("sim --users 1e9", "from 1 to 16"),
+        ("sim --users 8 --decoder mmpl", "Use decoder 'tracking'"),
+        ("sim --frames 0", "not above zero"),
+        ("sim --output x.doc", "must end in"),
+        ("sim --decoder mmpl --pulse rrc", "use pulse 'rect'"),
+        ("figures 3", "no figure 3"),
+        ("design --code real4 --modulation qpsk", "unitary"),
+        ("tx f --user 8 --output x", "user is 8"),
+        ("tx f --packet-size 5000 --output x", "from 1 to 4081"),
+        ("tx f --sps 3 --output x", "from 4 to 16"),
+        ("tx f --peak 2 --output x", "full scale"),
+        ("tx . --output x", "not a plain file"),
+        ("tx f --output f/x", "f: "),
+        ("tx f", "--output --usrp"),
+        ("rx", "give a recording or --usrp"),
+        ("bench --only everything", "must be of"),
+    ],
+)
+def test_a_mistake_exits_2_with_its_cause(line, words):
+    random_file("f", 10)
+    assert words in command(line, 2).err
+
+
+@pytest.mark.parametrize("decoder", ["itic", "mmpl"])
+def test_the_benchmarks_baseline_is_a_real_decoder(decoder):
+    y, _, _, decided = simulated_frames(Curve(decoder), 6, 100)
+    assert np.mean(Baseline(dstbc.Scheme(), decoder, 6, 2).decode(y) == decided) > 0.9995
+
+
+def test_the_benchmark_has_its_rows():
+    report = json.loads(command("bench --quick --json").out)
+    rows = {(row["group"], row["name"]): row["value"] for row in report["rows"]}
+    wanted = {
+        (f"{d} qpsk", k) for d in ("itic", "mmpl", "tracking") for k in dstbc.kernels()
+    }
+    wanted |= {("flowgraph", name) for name in ("generic_demod", "receiver, rrc")}
+    assert all(rows[key] > 0 for key in wanted)
+
+
+@pytest.mark.parametrize(
+    "variable, value, words",
+    [
+        ("GRC_BLOCKS_PATH", "/nowhere", r"add \S+ to GRC_BLOCKS_PATH"),
+        ("PYTHONPATH", "", r"add \S+ to PYTHONPATH"),
+        ("DSTBC_KERNEL", "mmx", "mmx"),
+    ],
+)
+def test_the_doctor_names_what_is_wrong(variable, value, words, monkeypatch):
+    assert "WRONG" not in command("doctor").out
+    monkeypatch.setenv(variable, value)
+    assert re.search(f"WRONG .*{words}", command("doctor", 1).out)

@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block descriptors, and every example, through grcc."""
+
+import inspect
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+from companion import EXAMPLES, grcc, readings
+from gnuradio import dstbc
+from helpers import DATA, ROOT
+
+DESCRIPTORS = sorted(ROOT.glob("grc/*.block.yml"))
+
+
+def simulated(decoder, snr_db, code="alamouti", delays=(0, 0.5), antennas=2):
+    (point,) = dstbc.simulate(dstbc.Scheme(code), delays, snr_db, antennas, decoder)
+    return point.ber
+
+
+def near(rate, users=2):
+    return pytest.approx([rate] * users, rel=0.5, abs=3e-4)
+
+
+def patient(*names, first=0):
+    """Changes only the device arguments."""
+    return {
+        name: {
+            "value": repr(f"type=virtual,patience=200,serial={serial},ppm={2 * serial}")
+        }
+        for serial, name in enumerate(names, first)
+    }
+
+
+def test_every_example_has_a_test():
+    source = inspect.getsource(inspect.getmodule(near))
+    assert [name for name in EXAMPLES if f'"{name}"' not in source] == []
+
+
+@pytest.mark.parametrize(
+    "name, meters",
+    [
+        ("loopback", dict(meter=("mmpl", 12))),
+        ("lab3_decoders", dict(meter=("itic", 10), meter_mmpl=("mmpl", 10))),
+        ("lab4_rotation", dict(meter=("itic", 16))),
+    ],
+)
+def test_a_frame_example_shows_the_simulators_error_rate(name, meters):
+    assert readings(EXAMPLES[name]) == {k: near(simulated(*v)) for k, v in meters.items()}
+
+
+def test_lab_1_shows_diversity():
+    links = ("single", [0], 1), ("alamouti", [0], 1), ("alamouti", [0], 2)
+    expected = [simulated("mmpl", 10, *link) for link in links]
+    got = readings(EXAMPLES["lab1_diversity"])["meter"]
+    assert got == pytest.approx(expected, rel=0.4, abs=2e-4)
+
+
+def test_lab_2s_sliders_reach_every_block():
+    flags = "--set", "delay=0.25", "snr_db=10", "power_db=20"
+    strong, weak = readings(EXAMPLES["lab2_collision"], flags=flags)["meter"]
+    assert strong == 0 and [weak] == near(simulated("itic", 10, delays=(0, 0.25)), 1)
+
+
+def test_the_code_does_better_with_soft_bits():
+    soft, hard = readings(EXAMPLES["coded"])["meter"]
+    assert 0 < soft < hard / 2 < 0.2
+
+
+def test_the_default_packet_blocks_work_once_wired():
+    got = readings(EXAMPLES["packets"])
+    assert min(got["delivered_meter"]) >= 95
+    assert got["snr_db_meter"] == pytest.approx([20, 20], abs=4)
+
+
+def test_lab_5_shows_the_impairments_that_are_set():
+    got = readings(EXAMPLES["lab5_impairments"])
+    assert min(got["delivered_meter"]) >= 90
+    assert got["cfo_meter"] == pytest.approx([0, 0.02], abs=1e-3)
+
+
+def test_the_usrp_transmitter_and_receiver_examples_move_packets():
+    second = yaml.safe_load(EXAMPLES["usrp_transmitter"].read_text())
+    second["options"]["parameters"]["id"] = "second"
+    path = Path("second.grc").resolve()
+    path.write_text(yaml.safe_dump(second))
+    changes = dict(
+        usrp_transmitter=patient("device", first=1),
+        second={**patient("device", first=-1), "user": {"value": "1"}},
+        usrp_receiver=patient("device"),
+    )
+    paths = EXAMPLES["usrp_transmitter"], path, EXAMPLES["usrp_receiver"]
+    got = readings(*paths, changes=changes)
+    assert min(got["delivered_meter"]) >= 95
+    assert got["cfo_meter"] == pytest.approx([0.0392, -0.0392], abs=1e-3)
+
+
+def test_one_usrp_acts_as_two_users():
+    changes = dict(
+        usrp_two_users=patient("device", first=1),
+        usrp_receiver={**patient("device"), "scheme": {"code": "single"}},
+    )
+    got = readings(EXAMPLES["usrp_two_users"], EXAMPLES["usrp_receiver"], changes=changes)
+    assert min(got["delivered_meter"]) >= 95
+    assert got["delay_meter"] == pytest.approx([0, 0.5], abs=0.05)
+
+
+def test_lab_6_moves_packets_between_three_usrps():
+    changes = dict(lab6_on_the_air=patient("device_0", "device_rx", "device_1", first=-1))
+    assert (
+        min(readings(EXAMPLES["lab6_on_the_air"], changes=changes)["delivered_meter"])
+        >= 95
+    )
+
+
+@pytest.mark.parametrize("path", DESCRIPTORS, ids=lambda path: path.name)
+def test_a_descriptor_has_help_and_its_blocks_argument_names(path):
+    descriptor = yaml.safe_load(path.read_text())
+    name = descriptor["id"].removeprefix("dstbc_")
+    make = dstbc.Scheme if name.startswith("variable") else getattr(dstbc, name)
+    wanted = inspect.signature(
+        dstbc.air.channel_settings if name == "channel" else make.__init__
+    )
+    ids = {parameter["id"] for parameter in descriptor["parameters"]} - {"value"}
+    assert (
+        ids == set(wanted.parameters) - {"self"} and descriptor["category"] == "[DSTBC]"
+    )
+    assert make is dstbc.Scheme or all(
+        w in descriptor["documentation"] for w in ("In:", "Out:")
+    )
+
+
+@pytest.mark.parametrize(
+    "name, changes, words",
+    [
+        ("loopback", dict(sampler={"delays": "(0, 1.5)"}), "span less than one symbol"),
+        ("loopback", dict(decoder={"scheme": "'alamouti'"}), "must be a Scheme variable"),
+        ("packets", dict(channel={"doppler": "3"}), "doppler is 3; it must be"),
+        (
+            "packets",
+            dict(receiver={"decoder": "'itic'", "pulse": "'rrc'"}),
+            "rectangular",
+        ),
+    ],
+)
+def test_a_wrong_value_is_named_before_the_run(name, changes, words):
+    compiled = grcc(EXAMPLES[name], changes)
+    assert compiled.returncode != 0 and words in compiled.stdout + compiled.stderr
+
+
+def test_a_saved_version_1_flowgraph_with_every_block_still_runs():
+    compiled = grcc(DATA / "version1" / "every_block.grc")
+    assert compiled.returncode == 0, compiled.stdout
+    subprocess.run(["python3", "every_block.py"], check=True)
+    for name in "itic", "mmpl", "tracking":
+        assert open(f"{name}.bits", "rb").read() == bytes([0, 1, 1]) * 128

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The installed copy: its command, its package, programs built against it, and removal."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from companion import grcc
+from helpers import DATA, ROOT
+
+BUILD = Path(os.environ.get("DSTBC_BUILD", ROOT / "build"))
+PLAIN = {"PATH": "/usr/bin:/bin", "HOME": "."}
+
+
+def shell(line, **variables):
+    ran = subprocess.run(
+        line, shell=True, env={**PLAIN, **variables}, capture_output=True
+    )
+    assert ran.returncode == 0, (ran.stdout + ran.stderr).decode()
+    return ran.stdout.decode()
+
+
+@pytest.fixture
+def prefix():
+    path = Path("prefix").resolve()
+    log = shell(f"cmake --install '{BUILD}' --prefix '{path}'")
+    names = [
+        Path(line.split(": ")[1]) for line in log.splitlines() if "Installing: " in line
+    ]
+    Path("manifest").write_text(
+        "\n".join(str(name) for name in names if not name.is_dir())
+    )
+    return path
+
+
+def test_a_private_prefix_runs_with_no_variables_and_uninstalls_cleanly(prefix):
+    assert shell("prefix/bin/dstbc demo").count("whole") == 2
+    advice = shell("prefix/bin/dstbc doctor; test $? = 1")
+    paths = {
+        line.split()[-1]: line.split()[-3]
+        for line in advice.splitlines()
+        if " add " in line
+    }
+    assert set(paths) == {"PYTHONPATH", "GRC_BLOCKS_PATH", "UHD_MODULE_PATH"}
+    assert "add" not in shell("prefix/bin/dstbc doctor", **paths)
+    shell(f"grcc -o . '{ROOT}/examples/packets.grc'", **paths)
+    assert list(prefix.glob("lib/*/*/gnuradio/dstbc/_native.pyi"))
+    shell(f"cmake -DMANIFEST=manifest -P '{ROOT}/cmake/Uninstall.cmake'")
+    left = [str(path.relative_to(prefix)) for path in prefix.rglob("*")]
+    assert [name for name in left if "dstbc" in name or (prefix / name).is_file()] == []
+
+
+@pytest.mark.parametrize("place", ["/usr", "/usr/local"])
+def test_the_package_goes_where_gnu_radios_python_looks(place):
+    shell(f"cmake -S '{ROOT}' -B tree -G Ninja -DCMAKE_INSTALL_PREFIX={place}")
+    rules = Path("tree/python/dstbc/cmake_install.cmake").read_text()
+    searched = shell(f"{sys.executable} -c 'import site; print(*site.getsitepackages())'")
+    folders = [folder.removeprefix(place) for folder in searched.split()]
+    assert any(f"${{CMAKE_INSTALL_PREFIX}}{f}/gnuradio/dstbc" in rules for f in folders)
+
+
+def test_c_and_cpp_programs_build_against_the_installed_copy(prefix):
+    source = ROOT / "examples" / "programs"
+    shell(
+        f"cmake -S '{source}' -B tree -G Ninja -DCMAKE_PREFIX_PATH={prefix} && ninja -C tree"
+    )
+    assert "user 0: hello" in shell("tree/packet")
+    assert "128 of 128 bits" in shell("tree/flowgraph")
+    found = dict(
+        PKG_CONFIG_PATH=f"{prefix}/lib/pkgconfig", LD_LIBRARY_PATH=f"{prefix}/lib"
+    )
+    flags = "$(pkg-config --cflags --libs dstbc)"
+    assert "user 0: hello" in shell(f"cc '{source}/packet.c' {flags} && ./a.out", **found)
+    assert "-lgnuradio-runtime" in shell("pkg-config --libs gnuradio-dstbc", **found)
+
+
+def test_companion_generates_cpp_that_builds_and_decodes(prefix):
+    graph = yaml.safe_load((DATA / "version1" / "every_block.grc").read_text())
+    graph["options"]["parameters"].update(output_language="cpp", gen_cmake="On")
+    Path("every_block.grc").write_text(yaml.safe_dump(graph))
+    compiled = grcc("every_block.grc")
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    shell(
+        f"cmake -S every_block -B tree -G Ninja -DCMAKE_PREFIX_PATH={prefix} && ninja -C tree"
+    )
+    shell("tree/every_block")
+    for name in "itic", "mmpl", "tracking":
+        assert Path(f"{name}.bits").read_bytes() == bytes([0, 1, 1]) * 128

@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`dstbc tx` and `rx` through gr-uhd and libuhd, on software radios.
+
+The radios' patience is long, so the air waits for a slow machine.
+"""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import COMMAND, off_the_network, random_file, wait_for
+
+RADIO = "type=virtual,patience=200"
+
+
+@pytest.fixture
+def launch():
+    started = []
+
+    def start(line, args=""):
+        words = [*line.split(), "--usrp", f"{RADIO},serial={len(started)},{args}"]
+        words += [] if line == "doctor" or "--freq" in line else ["--freq", "2.45G"]
+        log = Path(f"log{len(started)}")
+        with open(log, "w") as file:
+            process = subprocess.Popen(
+                off_the_network() + COMMAND + words, stdout=file, stderr=file
+            )
+        process.log = log.read_text
+        started.append(process)
+        if line.startswith("rx"):
+            wait_for(lambda: "listening" in process.log() or process.poll() is not None)
+        return process
+
+    yield start
+    for process in started:
+        process.kill()
+        process.wait()
+        assert "Traceback" not in process.log()
+
+
+def ended(process, status=0):
+    assert process.wait() == status, process.log()
+    return process.log()
+
+
+def two_senders(launch, flags, sizes=(6000, 3500), args=""):
+    files = [random_file(f"f{user}", size, user) for user, size in enumerate(sizes)]
+    senders = [
+        launch(f"tx f{user} --user {user} {flags}", f"wait_for=3,ppm={ppm},{args}")
+        for user, ppm in enumerate((2, -2))
+    ]
+    return files, [ended(sender) for sender in senders]
+
+
+def annotations(user):
+    meta = json.loads(Path("seen.sigmf-meta").read_text())
+    return [
+        a for a in meta["annotations"] if a["dstbc:user"] == user and a["dstbc:intact"]
+    ]
+
+
+@pytest.mark.parametrize(
+    "mode, pulse, decoder",
+    [
+        ("", "rect", "tracking"),
+        ("", "rrc", "tracking"),
+        ("--slotted", "rrc", "tracking"),
+        ("--slotted", "rect", "tracking"),
+        ("--slotted", "rect", "mmpl"),
+        ("--slotted", "rect", "itic"),
+    ],
+)
+def test_two_usrp_senders_4_ppm_apart_deliver_their_files(launch, mode, pulse, decoder):
+    flags = f"{mode} --pulse {pulse}"
+    receiver = launch(f"rx {flags} --decoder {decoder} --idle 3 --annotate seen")
+    files, _ = two_senders(launch, flags)
+    log = ended(receiver)
+    assert [Path(f"received/user{user}.bin").read_bytes() for user in range(2)] == files
+    carriers = [int(hertz) for hertz in re.findall(r" ([-+]\d+)\n", log)[-2:]]
+    assert carriers == pytest.approx([4900, -4900], abs=20)
+    first, second = (
+        [a["core:sample_start"] for a in annotations(user)] for user in range(2)
+    )
+    assert (
+        second[0] < first[-1] and first[0] < second[-1]
+    )  # they were on the air together
+    if mode:
+        assert all(2 <= late - early <= 6 for early, late in zip(first, second))
+        assert "within one symbol" not in log
+
+
+def test_a_usrp_link_test_scores_three_decoders(launch):
+    receiver = launch("rx --link-test --idle 3")
+    for sender in [
+        launch(f"tx --link-test 12 --user {user} --slotted", "wait_for=3")
+        for user in (0, 1)
+    ]:
+        ended(sender)
+    assert (
+        len(re.findall(r"(tracking|itic|mmpl) +12 +12 +0.0000 +0 ", ended(receiver))) == 6
+    )
+
+
+def test_a_usrp_overflow_loses_only_the_packets_that_it_touches(launch):
+    receiver = launch("rx --idle 1 --record seen", "overflow_every=0.25")
+    two_senders(launch, "", (12_000, 12_000))
+    assert "overflows left gaps" in ended(receiver, 1)
+    captures = json.loads(Path("seen.sigmf-meta").read_text())["captures"]
+    gaps = [capture["core:sample_start"] for capture in captures[1:]]
+    for user in range(2):
+        got = annotations(user)
+        assert 35 < len(got) < 47
+        for before, after in zip(got, got[1:]):
+            start, end = before["core:sample_start"], after["core:sample_start"]
+            lost = after["dstbc:sequence"] - before["dstbc:sequence"] - 1
+            if lost:  # then one gap lies in the first lost burst, and reaches the last
+                (gap,) = [gap for gap in gaps if start < gap <= end]
+                assert max(gap - start, end - gap) < 2.05 * before["core:sample_count"]
+                assert lost <= 2
+
+
+def test_a_coerced_usrp_rate_is_reported_and_used(launch):
+    receiver = launch("rx --rate 1.1M --idle 3 --annotate seen", "master_clock_rate=16e6")
+    _, logs = two_senders(launch, "--rate 1.1M", args="master_clock_rate=16e6")
+    for log in [*logs, ended(receiver)]:
+        assert "coerced the rate from 1100000 to 1066666.667" in log
+    rate = json.loads(Path("seen.sigmf-meta").read_text())["global"]["core:sample_rate"]
+    assert rate == pytest.approx(16e6 / 15)
+
+
+def test_usrp_clipping_is_reported_and_ctrl_c_keeps_what_arrived(launch):
+    receiver = launch("rx --gain 62 --record seen")
+    data = random_file("f", 2000)
+    ended(launch("tx f"))
+    wait_for(Path("received/user0.bin").exists)
+    receiver.send_signal(signal.SIGINT)
+    assert "samples clipped: lower the receiver's gain" in ended(receiver)
+    assert Path("received/user0.bin").read_bytes() == data and len(annotations(0)) == 8
+
+
+@pytest.mark.parametrize(
+    "line, args, status, words",
+    [
+        ("tx f", "latency=0.5", 1, "late bursts, which the radio dropped: raise --lead"),
+        ("tx f", "channels=1", 2, "too few channels.*--code single"),
+        ("tx f --code single", "channels=1", 0, "2 packets"),
+        ("rx", "channels=1", 2, "too few channels.*--rx-antennas 1"),
+        ("tx f", "unplugged", 1, "no radio answers"),
+        ("rx", "unplugged", 1, "no radio answers"),
+        ("rx", "ppm=lots", 1, "ppm is 'lots'"),
+        ("rx --clock-source external", "no_ref=1", 1, "reference did not lock"),
+        ("tx f --slotted", "no_pps=1", 1, "no PPS pulse"),
+        ("tx f --freq 9G", "", 2, "reaches only"),
+        ("rx --antenna J3", "", 2, "this radio has TX/RX, RX2"),
+        ("rx --rate 40M", "", 1, "(?s)up to 30.72.*refused to stream"),
+        ("rx --duration 0.2", "", 1, "no packet was decoded"),
+        ("doctor", "channels=1", 0, "channels +one: use --code single"),
+    ],
+)
+def test_each_usrp_trouble_has_its_message(launch, line, args, status, words):
+    random_file("f", 300)
+    assert re.search(words, ended(launch(line, args), status))
+
+
+def test_usrp_tx_has_no_default_frequency():
+    random_file("f", 1)
+    words = off_the_network() + COMMAND + ["tx", "f", "--usrp", RADIO]
+    ran = subprocess.run(words, capture_output=True, text=True)
+    assert ran.returncode == 2 and "needs --freq" in ran.stderr
+
+
+def test_a_stalled_usrp_sender_underflows_and_says_so(launch):
+    receiver = launch("rx --rate 250k --users 1 --idle 1")
+    random_file("f", 12_000)
+    sender = launch("tx f --rate 250k --packet-size 4000", "patience=0.05")
+    wait_for(Path("received/user0.bin.part").exists)
+    sender.send_signal(signal.SIGSTOP)
+    ended(receiver, 1)
+    sender.send_signal(signal.SIGCONT)
+    assert re.search("underflows|late bursts", ended(sender, 1))
+
+
+def test_the_software_usrp_keeps_uhds_own_rules():
+    script = Path(__file__).with_name("usrp_rules.py")
+    ran = subprocess.run(
+        off_the_network() + [sys.executable, script], capture_output=True
+    )
+    assert ran.returncode == 0, ran.stderr.decode()
+    probe = off_the_network() + ["uhd_usrp_probe", "--args", "type=virtual"]
+    assert (
+        b"TX Frontend: B" in subprocess.run(probe, capture_output=True, check=True).stdout
+    )

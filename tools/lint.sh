@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Formatting, static analysis and types. It needs a configured build tree.
+set -euo pipefail
+root=$(readlink -f "$(dirname "$0")/..")
+cd "$root"
+source tools/setup.sh
+install_packages lint
+build=${DSTBC_BUILD:-build}
+python=$build/bin/python3
+
+find include lib python examples -name '*.[ch]' -o -name '*.cc' |
+    xargs clang-format --dry-run -Werror
+"$python" -m black --check --quiet .
+"$python" -m flake8
+"$python" -m mypy --cache-dir "$build/mypy" python/dstbc
+
+# clang does not know these gcc flags. The kernels are checked at one level, not all.
+mkdir -p "$build/tidy"
+"$python" - "$build" <<'END' | xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p "$build/tidy" 2>&1 |
+import json, re, sys
+entries = {e["file"]: e for e in json.load(open(f"{sys.argv[1]}/compile_commands.json"))}
+for entry in entries.values():
+    entry["command"] = re.sub(r" -f(cx-limited-range|no-tree-\S+)", "", entry["command"])
+json.dump(list(entries.values()), open(f"{sys.argv[1]}/tidy/compile_commands.json", "w"))
+print(*sorted(entries, key=lambda name: not name.endswith(".cc")), sep="\n")
+END
+    sed '/warnings\? generated/d'

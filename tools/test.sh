@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-3.0-or-later
+# tools/test.sh BUILD [PYTEST ARGUMENTS], for ./run test, which sets the paths.
+set -euo pipefail
+export DSTBC_BUILD=$1 OPENBLAS_NUM_THREADS=1
+cd "$(dirname "$(readlink -f "$0")")/.."
+
+status=0
+[ $# -gt 1 ] || ctest --test-dir "$1" -j "$(nproc)" --output-on-failure || status=$?
+python3 -m pytest -q -n "$(nproc)" --dist load "${@:2}"
+exit $status
