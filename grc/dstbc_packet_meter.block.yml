@@ -54,6 +54,7 @@ documentation: >-
     In: the Receiver's PDUs.
 
 
-    Out: for each user, ten readings a second, until the flowgraph is stopped.
+    Out: for each user, ten readings a second, each repeated 16 times, until the
+    flowgraph is stopped.
 
 file_format: 1

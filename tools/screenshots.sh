@@ -9,7 +9,7 @@ if [ -z "${INSIDE:-}" ]; then
     install_packages build grc screenshots
     "$root/run" --version >/dev/null
     # The USRP examples open software radios, so nothing here may see a network.
-    INSIDE=1 exec unshare -rn xvfb-run -a -s "-screen 0 2200x1200x24" "$0" "$@"
+    INSIDE=1 exec unshare -rn xvfb-run -a -s "-screen 0 2600x1300x24" "$0" "$@"
 fi
 
 pictures=${PICTURES:-$root/docs/images}
@@ -17,20 +17,20 @@ HOME=$(mktemp -d)
 trap 'rm -rf "$HOME"' EXIT
 mkdir -p "$pictures" "$HOME/.gnuradio"
 cd "$HOME"
+export XDG_RUNTIME_DIR=$HOME
 shrink() { convert "$1" "${@:3}" +repage +dither -colors 96 -strip "PNG8:$pictures/$2.png"; }
 
 [ $# -gt 0 ] || set -- loopback $(basename -s .grc "$root"/examples/labs/*.grc)
 for name; do
     file=$(find "$root/examples" -name "$name.grc")
-    printf '%s\n' '[main]' 'main_window_width = 2200' 'main_window_height = 1200' \
-        'block_tree_visible = False' 'console_window_visible = False' \
-        'variable_editor_visable = False' >.gnuradio/grc.conf
+    printf '%s\n' '[main]' 'main_window_width = 2600' 'main_window_height = 1300' \
+        >.gnuradio/grc.conf
     "$root/run" grc "$file" >/dev/null 2>&1 &
     xdotool search --sync --onlyvisible --name "$name" >/dev/null
     sleep 3
     import -window root screen.png
     kill $!
-    shrink screen.png "${name}_flowgraph" -crop 1960x940+2+76 -trim -bordercolor white -border 10
+    shrink screen.png "${name}_flowgraph" -crop 2150x1000+2+76 -trim -bordercolor white -border 10
 
     "$root/run" python "$(command -v grcc)" -o . "$file" >/dev/null
     case $name in

@@ -69,13 +69,16 @@ public:
         gr::thread::scoped_lock guard(d_setlock);
         offset_into(d_in, inputs, 0);
         int leader = -1; // the first user who has samples
+        size_t wait = 0; // until a burst can start
         for (int user = users() - 1; user >= 0; user--) {
-            offer(user, ninput_items);
+            wait = std::max(wait, offer(user, ninput_items));
             leader = d_inputs[user].count > 0 ? user : leader;
         }
         uint64_t lead = dstbc_channel_lead(d_core.get(), std::max(leader, 0));
         size_t room =
             leader < 0 ? std::min(d_tail_left, size_t(noutput_items)) : noutput_items;
+        if (wait > 0)
+            room = std::min(wait, size_t(noutput_items));
         size_t produced = dstbc_channel_process(d_core.get(), d_inputs.data(),
                                                 offset_into(d_out, outputs, 0), room);
 
@@ -90,7 +93,7 @@ public:
             d_tail_left = dstbc_channel_tail(d_core.get()) +
                           (d_traffic == traffic::bursts ? AFTER_BURSTS * d_sps : 0);
         else
-            d_tail_left -= produced;
+            d_tail_left -= std::min(d_tail_left, produced);
         return int(produced);
     }
 
@@ -157,17 +160,30 @@ private:
         return d_burst_left[user] > 0 ? std::min(count, d_burst_left[user]) : count;
     }
 
-    void offer(int user, const gr_vector_int &ninput_items)
+    // Returns the samples for which a burst is held back, so that it starts on a symbol
+    // and the delays mean what they say.
+    size_t offer(int user, const gr_vector_int &ninput_items)
     {
         int port = user * d_antennas;
         size_t count =
             *std::min_element(&ninput_items[port], &ninput_items[port] + d_antennas);
+        size_t late =
+            (nitems_written(0) + dstbc_channel_lead(d_core.get(), user)) % d_sps;
+        if (count > 0 && late > 0 && d_traffic == traffic::bursts &&
+            !must_wait_for(user)) {
+            get_tags_in_window(d_tags, port, 0, 1, BURST_LENGTH);
+            if (!d_tags.empty()) {
+                d_inputs[user] = {nullptr, 0, 0};
+                return d_sps - late;
+            }
+        }
         if (count > 0)
             count = follow_bursts(user, count);
         bool silent =
             count == 0 &&
             (finished(user) || (d_traffic == traffic::bursts && !must_wait_for(user)));
         d_inputs[user] = {silent ? nullptr : &d_in[port], count, 0};
+        return 0;
     }
 
     void move_tags(int user, uint64_t first_output)

@@ -14,6 +14,7 @@ from . import _native
 
 QUANTITIES = ("delivered", "packet_rate", "snr_db", "cfo", "delay")
 _READING_SECONDS = 0.1
+_COPIES = 16  # of a reading, because a Qt number sink takes no fewer at a time
 _RATE_SECONDS = 2
 _RECENT_PACKETS = 50
 
@@ -110,5 +111,5 @@ class packet_meter(gr.sync_block):  # type: ignore[misc]
     def work(self, inputs: Any, outputs: Any) -> int:
         time.sleep(_READING_SECONDS)
         for out, seen in zip(outputs, self._seen):
-            out[0] = self._reading(seen)
-        return 1
+            out[:_COPIES] = self._reading(seen)
+        return min(_COPIES, len(outputs[0]))

@@ -48,8 +48,10 @@ for name, block in vars(graph).items():
 
 for each in graphs:
     each.start()
-graph.resize(900, 760)
 graph.show()
+application.processEvents()
+graph.resize(960, graph.top_widget.minimumSizeHint().height() + 80)
+
 settled = 0
 while settled < 30:
     settled += all(done() for done in waits)

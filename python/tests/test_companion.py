@@ -78,6 +78,7 @@ def test_lab_5_shows_the_impairments_that_are_set():
     got = readings(EXAMPLES["lab5_impairments"])
     assert min(got["delivered_meter"]) >= 90
     assert got["cfo_meter"] == pytest.approx([0, 0.02], abs=1e-3)
+    assert got["delay_meter"] == pytest.approx([0, 0.5], abs=0.05)
 
 
 def test_the_usrp_transmitter_and_receiver_examples_move_packets():
@@ -152,6 +153,7 @@ def test_a_wrong_value_is_named_before_the_run(name, changes, words):
 def test_a_saved_version_1_flowgraph_with_every_block_still_runs():
     compiled = grcc(DATA / "version1" / "every_block.grc")
     assert compiled.returncode == 0, compiled.stdout
+    Path("sent.bits").write_bytes(bytes([0, 1, 1]) * 128)
     subprocess.run(["python3", "every_block.py"], check=True)
     for name in "itic", "mmpl", "tracking":
-        assert open(f"{name}.bits", "rb").read() == bytes([0, 1, 1]) * 128
+        assert Path(f"{name}.bits").read_bytes() == Path("sent.bits").read_bytes()

@@ -6,6 +6,7 @@ import os
 import resource
 import subprocess
 import tarfile
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -84,6 +85,12 @@ def written(name, data):
     return [name]
 
 
+def zip_of(member):
+    with zipfile.ZipFile("bad.zip", "w") as packed:
+        packed.writestr(zipfile.ZipInfo(member), b"")
+    return ["bad.zip"]
+
+
 def without_data(samples):
     names = forms.sigmf(samples)
     Path("air.sigmf-data").unlink()
@@ -109,6 +116,7 @@ def edited(samples, old, new):
         (lambda x: forms.sigmf(x, num_channels=0), "core:num_channels is 0"),
         (lambda x: forms.sigmf(x, sample_rate="fast"), "core:sample_rate"),
         (lambda x: forms.sigmf(x, dataset="../other"), "beside it"),
+        (lambda x: forms.sigmf(x, dataset="x" * 300), "beside it"),
         (lambda x: forms.sigmf(x, trailing_bytes=10**9), "shorter than"),
         (lambda x: forms.sigmf(x, metadata_only=True), "no samples"),
         (lambda x: forms.sigmf(x[:, :0]), "no samples"),
@@ -123,6 +131,7 @@ def edited(samples, old, new):
         (lambda x: forms.archive(x, inner=forms.one_each), "2 recordings"),
         (lambda x: tar_of(("../x.sigmf-meta", 0, tarfile.REGTYPE)), "outside"),
         (lambda x: tar_of(("x.sigmf-meta", 0, tarfile.SYMTYPE)), "0 recordings"),
+        (lambda x: zip_of(""), "0 recordings"),
         (lambda x: ["absent"], "no such recording"),
         (lambda x: ["."], "not a plain file"),
     ],

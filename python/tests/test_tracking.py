@@ -45,11 +45,17 @@ def test_it_is_no_worse_than_mmpl_under_doppler(doppler):
     )
 
 
-@pytest.mark.parametrize("delay", [0.5, 7.3])
-def test_rrc_is_within_half_a_db_of_rect(delay):
-    assert ber("tracking", 7.5, 10_000, (0, delay), pulse="rrc") < ber(
-        "tracking", 7, 10_000, (0, delay)
-    )
+@pytest.mark.parametrize("delay, blocks", [(0.5, 64), (7.3, 64), (0.05, 256)])
+def test_rrc_is_within_half_a_db_of_rect(delay, blocks):
+    link = dict(frames=640_000 // blocks, delays=(0, delay), frame_blocks=blocks)
+    assert ber("tracking", 7.5, pulse="rrc", **link) < ber("tracking", 7, **link)
+
+
+def test_users_that_look_alike_are_not_swapped():
+    curve = Curve("tracking", delays=(0, 0.02))
+    _, _, sent, decided = simulated_frames(curve, 8, 4000)
+    errors, if_swapped = ((s != decided).sum(axis=(1, 2)) for s in (sent, sent[:, ::-1]))
+    assert np.sum(if_swapped < errors) <= 1
 
 
 def test_it_recovers_when_the_channel_jumps_in_a_long_frame():

@@ -12,8 +12,9 @@ namespace gr::dstbc
  * \brief A fading channel: the users' antennas in, user by user; the receiver's out.
  *
  * Plain streams are read in step. Tagged bursts, as from `transmitter`, are sent as they
- * come, each with fresh fading, and a user who has none counts as silent. So does a user
- * whose stream has ended. dstbc/channel.h gives the units of the impairments.
+ * come, each from the next symbol on and with fresh fading, and a user who has none
+ * counts as silent. So does a user whose stream has ended. dstbc/channel.h gives the
+ * units of the impairments.
  */
 class GR_DSTBC_API channel : virtual public gr::block
 {

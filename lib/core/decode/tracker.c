@@ -400,6 +400,11 @@ static cfloat path_value(tracker_path path, int index)
     return make_cfloat(path.fields[index * GROUP], path.fields[(index + 1) * GROUP]);
 }
 
+float path_cost(tracker_path path)
+{
+    return path.fields[PATH_COST];
+}
+
 void path_error(tracker_path path, cfloat *error)
 {
     const path_layout *layout = &path.owner->now.layout;

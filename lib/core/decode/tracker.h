@@ -77,6 +77,7 @@ typedef struct {
 } tracker_path;
 
 tracker_path tracker_best(const tracker *self);
+float path_cost(tracker_path path); /* nats, less the least at the last branching */
 void path_error(tracker_path path, cfloat *error); /* [M], of the last sample */
 void path_channel(tracker_path path, int user, cfloat *channel); /* [M][N] */
 void path_signal(tracker_path path, int user, const tracker_view *view,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The tracking decoder for frames: drives the tracker through the link's samples. */
 #include "decode/tracker.h"
-#include "support/matrix.h"
+#include "modem/differential.h"
 
 /* Every user's reference blocks are the same, so a frame begins with the users' channels
  * barely told apart, and a wrong turn there can spoil all of it. The list is longer until
@@ -11,6 +11,7 @@ enum {
     OPENING_FACTOR = 8,
     MOST_OPENING_LANES = 4096,
     DEFAULT_DECISION_DELAY = 64,
+    REPLAYED_PERIODS = 512,
 };
 
 /* Single precision cannot follow a channel more closely than this, relative to the power.
@@ -19,6 +20,10 @@ static const double LEAST_NOISE = 1e-5;
 
 /* A sample with this many times the expected power is not believed. */
 static const double WILD = 1e12;
+
+/* Users whose symbols differ by less than this share of their energy can be mistaken for
+ * each other. */
+static const double ALIKE = 0.12;
 
 typedef struct {
     engine base;
@@ -29,6 +34,8 @@ typedef struct {
     int opening_paths;
     float noise[MAX_PHASES];
     float wild;
+    differential known[DSTBC_MAX_USERS];
+    const int *replayed; /* for each user, whose decisions it is given; NULL to search */
 } tracking;
 
 static void retune(engine *base)
@@ -48,16 +55,22 @@ static void append_block(tracking *self, const frame_job *job, int user)
 {
     const dstbc_scheme *scheme = self->link->schemes[user];
     size_t block = (size_t)tracker_symbols(self->search, user) / scheme->tx_antennas;
-    if (block >= REFERENCE_BLOCKS) {
+    differential *known = &self->known[user];
+    if (block >= REFERENCE_BLOCKS && !self->replayed) {
         size_t at = user * job->blocks + block - REFERENCE_BLOCKS;
         tracker_branch(self->search, user, job->indices + at,
                        job->ratios ? job->ratios + at * scheme->block_bits : NULL);
-    } else {
-        cdouble identity[MAX_MATRIX_SIZE];
-        matrix_identity(identity, scheme->tx_antennas);
-        tracker_append(self->search, user,
-                       block == 0 ? identity : scheme_matrix(scheme, 0));
+        return;
     }
+    if (block == 0)
+        differential_start(known, scheme);
+    else if (block < REFERENCE_BLOCKS)
+        differential_step(known, 0);
+    else
+        differential_step(
+            known,
+            job->indices[self->replayed[user] * job->blocks + block - REFERENCE_BLOCKS]);
+    tracker_append(self->search, user, known->matrix);
 }
 
 static void take_sample(tracking *self, const frame_job *job, size_t period, int phase)
@@ -82,16 +95,15 @@ static void take_sample(tracking *self, const frame_job *job, size_t period, int
     tracker_observe(self->search, views, sample, self->noise[phase], self->wild);
 }
 
-static void decode(engine *base, const frame_job *job)
+static void follow(tracking *self, const frame_job *job, size_t most_periods)
 {
-    tracking *self = (tracking *)base;
     const link_model *link = self->link;
     size_t gains = (size_t)link->rx_antennas * link->schemes[0]->tx_antennas;
     tracker_reset(self->search);
     for (int j = 0; j < link->users; j++)
         tracker_join(self->search, j, (float)link->power[j],
                      self->told ? job->channel + j * gains : NULL);
-    size_t periods = link_frame_size(link, job->blocks) / link->phases;
+    size_t periods = MIN(link_frame_size(link, job->blocks) / link->phases, most_periods);
     size_t opening = (size_t)OPENING_BLOCKS * link->schemes[0]->tx_antennas;
     for (size_t period = 0; period < periods; period++) {
         if (period == 0 || period == opening)
@@ -99,7 +111,68 @@ static void decode(engine *base, const frame_job *job)
         for (int phase = 0; phase < link->phases; phase++)
             take_sample(self, job, period, phase);
     }
+}
+
+static bool look_alike(const link_model *link, int a, int b)
+{
+    double shared = 0;
+    for (int phase = 0; phase < link->phases; phase++) {
+        const reach *first = &link->reaches[a][phase];
+        const reach *second = &link->reaches[b][phase];
+        for (int t = 0, u = first->lag - second->lag; t < first->count; t++, u++)
+            if (u >= 0 && u < second->count)
+                shared += link->width[phase] * first->taps[t] * second->taps[u];
+    }
+    return 2 - 2 * shared < ALIKE;
+}
+
+static float replay_cost(tracking *self, const frame_job *job, int a, int b)
+{
+    int order[DSTBC_MAX_USERS];
+    for (int j = 0; j < self->link->users; j++)
+        order[j] = j == a ? b : j == b ? a : j;
+    self->replayed = order;
+    follow(self, job, REPLAYED_PERIODS);
+    self->replayed = NULL;
+    return path_cost(tracker_best(self->search));
+}
+
+static void swap_rows(void *rows, size_t size, int a, int b)
+{
+    for (char *x = (char *)rows + a * size, *y = (char *)rows + b * size; size--;
+         x++, y++) {
+        char held = *x;
+        *x = *y;
+        *y = held;
+    }
+}
+
+/* The evidence for which of two such users is which builds up so slowly that the list may
+ * drop the right answer first. So both answers are scored again, over the frame. */
+static void settle_identities(tracking *self, const frame_job *job)
+{
+    const link_model *link = self->link;
+    for (int a = 0; a < link->users; a++) {
+        for (int b = 0; b < a; b++) {
+            if (!look_alike(link, a, b) ||
+                !(replay_cost(self, job, a, b) < replay_cost(self, job, a, a)))
+                continue;
+            swap_rows(job->indices, job->blocks * sizeof *job->indices, a, b);
+            if (job->ratios)
+                swap_rows(job->ratios,
+                          job->blocks * link->schemes[0]->block_bits *
+                              sizeof *job->ratios,
+                          a, b);
+        }
+    }
+}
+
+static void decode(engine *base, const frame_job *job)
+{
+    tracking *self = (tracking *)base;
+    follow(self, job, SIZE_MAX);
     tracker_decide(self->search);
+    settle_identities(self, job);
 }
 
 static dstbc_status create(engine **made, const engine_request *request, bool told)

@@ -33,7 +33,12 @@ typedef union {
     int32_t ints[LANES];
 } vbits;
 
+/* clang unrolls fixed loops by itself, and would take minutes over the others. */
+#ifdef __clang__
+#define UNROLL
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 INLINE vfloat load(const float *from)
 {

@@ -156,7 +156,7 @@ static void report(dstbc_receiver *self, burst *done, bool intact)
         .start = (done->seen.start - 2 * QUIET_SYMBOLS) * self->input.half,
         .length = (double)symbols * self->settings.sps,
         .cfo = done->cfo,
-        .snr_db = 10 * log10(done->snr),
+        .snr_db = 10 * log10(clamp(done->snr, 1e-10, 1e10)),
     };
     done->delivered = intact;
     self->counts[packet.user].delivered += intact;

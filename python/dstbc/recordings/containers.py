@@ -101,7 +101,9 @@ class Archive:
             with open(self._path, "rb") as file:
                 with zipfile.ZipFile(_ZipIndex(file)) as packed:  # type: ignore
                     for item in packed.infolist():
-                        yield item.filename, item.file_size, not item.is_dir(), item
+                        yield item.filename, item.file_size, item.filename[
+                            -1:
+                        ] != "/", item
             return
         with self._unpacker(self._path, "rb") as stream:
             for member in tarfile.TarFile(fileobj=_Headers(stream)):  # type: ignore

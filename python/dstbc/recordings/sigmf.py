@@ -62,8 +62,9 @@ def _count(parent: Any, key: str, default: int = 0) -> int:
 
 
 def _beside(name: str, other: str) -> str:
-    if posixpath.basename(other) != other or "\\" in other or "\0" in other:
-        raise ValueError(f"the metadata names {other!r}; that must be a file beside it")
+    if set(other) & set("/\\\0") or len(other.encode(errors="replace")) > 255:
+        shown = reprlib.repr(other)
+        raise ValueError(f"the metadata names {shown}; that must be a file beside it")
     return posixpath.join(posixpath.dirname(name), other)
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs curves over SNRs, in pieces whose results do not depend on who ran them."""
 
+import sys
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from typing import Any, Callable, Iterable, Sequence
@@ -149,7 +150,8 @@ class Sweep:
             total=len(self._tasks),
             desc=title,
             disable=not progress,
-            mininterval=0.5,
+            mininterval=0.2 if sys.stderr.isatty() else 10,
+            maxinterval=60,
             miniters=0,
             bar_format="{l_bar}{bar}| {elapsed}",
         ) as bar:
