@@ -11,7 +11,7 @@ build_tree "$root/build-asan" with_tests "${quick[@]}" -DCMAKE_C_FLAGS=-O0 \
     -DDSTBC_GNURADIO=OFF -DDSTBC_SANITIZE=address,undefined
 ctest --test-dir "$root/build-asan" -j "$(nproc)" --output-on-failure
 
-# GNU Radio itself is not instrumented, so the sanitizer cannot see its atomics.
+# The one suppression is for a library that GNU Radio loads, as it exits.
 build_tree "$root/build-tsan" test_blocks "${quick[@]}" -DDSTBC_SANITIZE=thread
-TSAN_OPTIONS=ignore_noninstrumented_modules=1:suppressions=$root/lib/tests/tsan.supp \
+TSAN_OPTIONS=suppressions=$root/lib/tests/tsan.supp \
     setarch -R "$root/build-tsan/lib/tests/test_blocks"

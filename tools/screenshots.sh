@@ -30,7 +30,7 @@ for name; do
     sleep 3
     import -window root screen.png
     kill $!
-    shrink screen.png "${name}_flowgraph" -crop 2150x1000+2+76 -trim -bordercolor white -border 10
+    shrink screen.png "${name}_flowgraph" -crop 2150x950+2+76 -trim -bordercolor white -border 10
 
     "$root/run" python "$(command -v grcc)" -o . "$file" >/dev/null
     case $name in

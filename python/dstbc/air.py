@@ -30,7 +30,7 @@ def channel_settings(
     band_limit: float = 0,
     dc_offset: complex = 0,
 ) -> dict[str, Any]:
-    """The channel's arguments in their exact types, in the order that the block takes them."""
+    """The channel's arguments in their exact types, and in the block's order."""
     offset = take.numeric("dc_offset", dc_offset, complex)
     if offset.size != 1:
         raise take.refuse("dc_offset", dc_offset, "one complex number")
@@ -62,13 +62,13 @@ class Channel:
     def stream(self, users: Sequence[Iterable[ArrayLike | None]]) -> Iterator[Array]:
         """Sends each user's pieces, (N, n) each, and yields the received ones, (M, n).
 
-        A None among a user's pieces starts a burst, with fresh fading. A user whose pieces
-        run out falls silent.
+        A None among a user's pieces starts a burst, with fresh fading. A user whose
+        pieces run out falls silent.
         """
         count = len(self._settings["delays"])
         if len(users) != count:
             raise ValueError(
-                f"users has {len(users)} entries; it must have {count}, one for each delay"
+                f"users has {len(users)} entries; it must have {count}, as delays has"
             )
         sources = [iter(pieces) for pieces in users]
         held = [self._next_piece(user, source) for user, source in enumerate(sources)]

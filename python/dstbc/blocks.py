@@ -27,8 +27,8 @@ class channel(_native.channel):
     """Every user's antennas, user by user -> the receive antennas.
 
     The impairments are `gains_db`, `cfo` (cycles a symbol) and `clock_ppm`, each with a
-    value for every user, and `doppler` (cycles a symbol), `rician_k`, `band_limit` (a share
-    of the sample rate) and `dc_offset`.
+    value for every user, and `doppler` (cycles a symbol), `rician_k`, `band_limit`
+    (a share of the sample rate) and `dc_offset`.
     """
 
     def __init__(
@@ -85,46 +85,39 @@ def _link(
     )
 
 
-def _set_up_paper_decoder(
-    self: Any,
-    scheme: Scheme,
-    delays: ArrayLike,
-    snr_db: float,
-    rx_antennas: int,
-    method: int = 2,
-    frame_blocks: int = 64,
-    gains_db: ArrayLike | None = None,
-    soft: bool = False,
-    window: int | None = None,
-    exhaustive: bool = False,
-) -> None:
-    native = (
-        _native.itic_decoder
-        if isinstance(self, _native.itic_decoder)
-        else _native.mmpl_decoder
-    )
-    native.__init__(
+class _PaperDecoder:
+    """The arguments of ITIC and MMPL, for the native class that follows this one."""
+
+    def __init__(
         self,
-        *_link(scheme, delays, snr_db, rx_antennas),
-        take.whole("method", method),
-        take.whole("frame_blocks", frame_blocks),
-        take.reals("gains_db", gains_db),
-        bool(soft),
-        take.whole("window", window or 0),
-        bool(exhaustive),
-    )
+        scheme: Scheme,
+        delays: ArrayLike,
+        snr_db: float,
+        rx_antennas: int,
+        method: int = 2,
+        frame_blocks: int = 64,
+        gains_db: ArrayLike | None = None,
+        soft: bool = False,
+        window: int | None = None,
+        exhaustive: bool = False,
+    ) -> None:
+        super().__init__(  # type: ignore[call-arg]
+            *_link(scheme, delays, snr_db, rx_antennas),
+            take.whole("method", method),
+            take.whole("frame_blocks", frame_blocks),
+            take.reals("gains_db", gains_db),
+            bool(soft),
+            take.whole("window", window or 0),
+            bool(exhaustive),
+        )
 
 
-class itic_decoder(_native.itic_decoder):
+class itic_decoder(_PaperDecoder, _native.itic_decoder):
     """The sampler's outputs -> each user's bits, cancelling the others in time."""
 
-    __init__ = _set_up_paper_decoder
 
-
-class mmpl_decoder(_native.mmpl_decoder):
+class mmpl_decoder(_PaperDecoder, _native.mmpl_decoder):
     """The sampler's outputs -> each user's bits, deciding all users together."""
-
-    __init__ = _set_up_paper_decoder
 
 
 class tracking_decoder(_native.tracking_decoder):

@@ -50,7 +50,7 @@ def _payload(payload: Any) -> bytes:
 
 
 class Modulator:
-    """One user's transmitter. With `peak`, bursts are scaled so that no sample is larger."""
+    """One user's transmitter. With `peak`, no sample is larger than that."""
 
     def __init__(
         self,
@@ -181,7 +181,7 @@ def receive(
     decoder: str = "tracking",
     **options: Any,
 ) -> list[Packet]:
-    """(M, n) samples -> the packets in them, by start. `options` are those of Receiver."""
+    """(M, n) samples -> their packets, by start. `options` are those of Receiver."""
     rows = take.antenna_rows("samples", samples)
     receiver = Receiver(scheme, users, len(rows), sps, pulse, decoder, **options)
     packets = receiver.process(rows) + receiver.flush()

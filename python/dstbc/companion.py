@@ -22,7 +22,7 @@ def accepts(make: Callable[..., object], *arguments: Any, **keywords: Any) -> bo
 
 
 def cpp_scheme(parameter: Any) -> str:
-    """Companion has no C++ variables of our types, so each block spells its scheme out."""
+    """Companion has no C++ variables of our types, so each block spells this out."""
     scheme = parameter()
     if "custom" in (scheme.code, scheme.modulation):
         raise ValueError("C++ is generated only for the named codes and modulations")

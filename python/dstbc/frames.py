@@ -18,7 +18,7 @@ def encode(scheme: Scheme, bits: ArrayLike, sps: int = 1) -> Array:
     values = take.numeric("bits", bits, float)
     if values.ndim != 1 or values.size == 0 or values.size % step:
         raise ValueError(
-            f"bits has shape {values.shape}; it must be flat, and a multiple of {step} long"
+            f"bits has shape {values.shape}; it must be a multiple of {step} in a row"
         )
     wrong = np.flatnonzero((values != 0) & (values != 1))
     if wrong.size:
@@ -35,8 +35,9 @@ def sample(
 ) -> Array:
     """(M, n) samples -> (M, values), with one value a symbol for each user.
 
-    With the rectangular pulse the values are the means over the whole partitions, in order
-    of time. With another they are the matched filter's outputs, in the order of `delays`.
+    With the rectangular pulse the values are the means over the whole partitions, in
+    order of time. With another they are the matched filter's outputs, in the order of
+    `delays`.
     """
     rows = take.antenna_rows("waveform", waveform)
     return np.ascontiguousarray(
@@ -113,7 +114,8 @@ class Decoder:
         blocks, extra = divmod(shape[-1] - users, per_block)
         if len(shape) not in (2, 3) or shape[-2] != antennas or extra or blocks < 3:
             raise ValueError(
-                f"y has shape {shape}; it must be ({antennas}, n) or (frames, {antennas}, n), "
+                f"y has shape {shape}; it must be ({antennas}, n) or "
+                f"(frames, {antennas}, n), "
                 f"with n = {per_block} * (B + 2) + {users} for B data blocks"
             )
         return int(blocks) - 2
@@ -163,7 +165,7 @@ def decode(
     soft: bool = False,
     **options: Any,
 ) -> Array:
-    """(M, n) -> (J, bits), or (F, M, n) -> (F, J, bits). `options` are those of Decoder."""
+    """(M, n) -> (J, bits), or (F, M, n) -> (F, J, bits). `options` go to Decoder."""
     values = np.atleast_2d(take.numeric("y", y, np.complex64))
     return Decoder(
         scheme,

@@ -58,7 +58,7 @@ def _run(graph: Any, meanwhile: Any) -> None:
 
 
 def send_frames(paths: Sequence[PathLike], link: Link) -> tuple[list[Outcome], int]:
-    """The paper's link: the receiver is told the delays and the SNR. Also counts samples."""
+    """The paper's link, told the delays and the SNR. Also returns the samples sent."""
     if link.pulse != "rect":  # the core says why
         blocks.receiver(link.scheme, 1, 1, decoder=link.decoder, pulse=link.pulse)
     delays = np.arange(len(paths)) / len(paths)
@@ -87,7 +87,7 @@ def send_frames(paths: Sequence[PathLike], link: Link) -> tuple[list[Outcome], i
 
 
 def send_packets(paths: Sequence[PathLike], link: Link) -> tuple[list[Outcome], int]:
-    """Independent radios: each has its own timing, carrier and clock, and none is told."""
+    """The same from independent radios, each with its own timing, carrier and clock."""
     files = [FileChunks(path) for path in paths]
     shape: dict[str, Any] = dict(pulse=link.pulse, rolloff=link.rolloff)
     receiver = blocks.receiver(

@@ -38,7 +38,7 @@ def feed(
 
     It yields whenever it has waited, and ends when all are posted.
     """
-    sources = dict(enumerate(map(iter, messages)))
+    sources = {user: iter(each) for user, each in enumerate(messages)}
     posted = [transmitter.sent() for transmitter in transmitters]
     while sources:
         for user in list(sources):
@@ -53,7 +53,7 @@ def feed(
 
 
 def finish(transmitter: Any) -> None:
-    """Lets a transmitter end once it has sent what it holds, as a finished producer does."""
+    """Lets a transmitter end once it has sent what it holds."""
     done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
     transmitter._post(pmt.intern("system"), done)
 

@@ -78,14 +78,15 @@ class Scheme(_native.scheme):
             and not self.full_diversity
         ):
             warnings.warn(
-                f"{self!r} does not reach full diversity; `dstbc design` finds a rotation that does",
+                f"{self!r} does not reach full diversity; "
+                "`dstbc design` finds a rotation that does",
                 DiversityWarning,
                 stacklevel=2,
             )
 
     @cached_property
     def breaking_pair(self) -> tuple[int, ...] | None:
-        """Codebook indices of two sequences, (P1, P2) and (P3, P4), that lose diversity."""
+        """Codebook indices of sequences (P1, P2) and (P3, P4) that lose diversity."""
         return tuple(self._breaking_pair()) or None
 
     @property

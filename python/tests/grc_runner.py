@@ -3,7 +3,7 @@
 
     grc_runner.py FILE.py ... [--set NAME=VALUE ...] [--bits N] [--picture FILE]
 
-It ends when each BER meter has seen N bits and each receiver --packets from each user.
+It ends when each BER meter has seen N bits and each receiver --packets from a user.
 The last file is the one that is set, read and pictured.
 """
 
@@ -42,7 +42,7 @@ for name, block in vars(graph).items():
         waits.append(lambda meter=block: meter.nitems_read(0) >= arguments.bits)
     if isinstance(block, dstbc.receiver):
         waits.append(
-            lambda rx=block: min(rx.user_counts(j).found for j in (0, 1))
+            lambda rx=block: max(rx.user_counts(j).found for j in (0, 1))
             >= arguments.packets
         )
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio channel in NumPy that shares nothing with the core's, and traffic to send over it."""
+"""A radio channel in NumPy that shares nothing with the core's, and traffic for it."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ FILTERS = _filters(0.8)
 
 
 def arrive(burst, start, ppm):
-    """A burst on the receiver's clock, through the filter. Returns its first index too."""
+    """A burst on the receiver's clock, filtered. Returns its first index too."""
     times = start + np.arange(burst.shape[1]) / (1 + ppm * 1e-6)
     steps = np.round((times - np.arange(len(times))) * PHASES).astype(int)
     first = int(start) - 2 * HALF_LENGTH
@@ -100,7 +100,7 @@ def receive_told(scheme, air, sent, users, sps=8, **options):
 
 
 def delivered(packets, sent):
-    """The share of each user's packets that arrived. Every packet must be one that was sent."""
+    """The share of each user's packets that arrived. None may be made up."""
     got = [(packet.user, packet.payload) for packet in packets]
     assert len(set(got)) == len(got)
     assert set(got) <= {(burst.user, burst.payload) for burst in sent}
@@ -174,7 +174,7 @@ NOT_BURSTS = ("noise", "tone", "qpsk")
 
 
 def not_bursts(kind, rng, count):
-    """Two antennas of noise, with another signal 20 dB above it, at 4 samples a symbol."""
+    """Two antennas of noise, and a signal 20 dB above it, at 4 samples a symbol."""
     wave = np.zeros(count)
     if kind == "tone":
         wave = np.exp(2j * np.pi * rng.uniform(-0.02, 0.02) * np.arange(count))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes the same samples in each form that people bring. Each returns `rx`'s arguments."""
+"""Writes samples in each form that people bring. Each returns `rx`'s arguments."""
 
 import json
 import tarfile

@@ -43,7 +43,6 @@ def test_every_example_has_a_test():
     [
         ("loopback", dict(meter=("mmpl", 12))),
         ("lab3_decoders", dict(meter=("itic", 10), meter_mmpl=("mmpl", 10))),
-        ("lab4_rotation", dict(meter=("itic", 16))),
     ],
 )
 def test_a_frame_example_shows_the_simulators_error_rate(name, meters):
@@ -61,6 +60,15 @@ def test_lab_2s_sliders_reach_every_block():
     flags = "--set", "delay=0.25", "snr_db=10", "power_db=20"
     strong, weak = readings(EXAMPLES["lab2_collision"], flags=flags)["meter"]
     assert strong == 0 and [weak] == near(simulated("itic", 10, delays=(0, 0.25)), 1)
+
+
+def test_lab_4_shows_what_no_rotation_costs():
+    flags = "--set", "snr_db=32", "--bits", "1500000"
+    turned, plain = (
+        sum(readings(EXAMPLES["lab4_rotation"], changes=changes, flags=flags)["meter"])
+        for changes in (None, dict(lab4_rotation={"rotation": {"value": "0"}}))
+    )
+    assert 0 < 3 * turned < plain < 1e-3
 
 
 def test_the_code_does_better_with_soft_bits():

@@ -112,7 +112,7 @@ def test_zero_forcing_inverts_the_joint_channel():
 
 
 def iuif_costs(codebook, y):
-    """The energy outside the two largest singular values, in the hypothesis's null space."""
+    """The energy outside the two largest singular values, in the null space of U."""
     rows = np.stack([y[:, :-1], np.empty_like(y[:, :-1])], axis=1)
     rows[:, 1, ::2], rows[:, 1, 1::2] = -y[:, 1::2].conj(), y[:, :-1:2].conj()
     rows = rows.reshape(-1, y.shape[1] - 1)

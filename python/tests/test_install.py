@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The installed copy: its command, its package, programs built against it, and removal."""
+"""The installed copy: its command, programs built against it, and removal."""
 
 import os
 import subprocess
@@ -70,9 +70,8 @@ def test_the_package_goes_where_gnu_radios_python_looks(place):
 
 def test_c_and_cpp_programs_build_against_the_installed_copy(prefix):
     source = ROOT / "examples" / "programs"
-    shell(
-        f"cmake -S '{source}' -B tree -G Ninja -DCMAKE_PREFIX_PATH={prefix} && ninja -C tree"
-    )
+    shell(f"cmake -S '{source}' -B tree -G Ninja -DCMAKE_PREFIX_PATH={prefix}")
+    shell("ninja -C tree")
     assert "user 0: hello" in shell("tree/packet")
     assert "128 of 128 bits" in shell("tree/flowgraph")
     found = search_paths(prefix)

@@ -47,8 +47,9 @@ BAD = dict(
 )
 MADE = [
     getattr(dstbc, name)
-    for name in "Scheme encoder channel sampler itic_decoder mmpl_decoder tracking_decoder "
-    "transmitter receiver Decoder Modulator Receiver ber_meter packet_meter".split()
+    for name in "Scheme encoder channel sampler itic_decoder mmpl_decoder "
+    "tracking_decoder transmitter receiver Decoder Modulator Receiver "
+    " ber_meter packet_meter".split()
 ]
 
 

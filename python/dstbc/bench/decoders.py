@@ -3,6 +3,7 @@
 
 import ctypes
 import time
+from dataclasses import replace
 from functools import partial
 from typing import Any, Iterator
 
@@ -24,7 +25,7 @@ def _levels() -> list[str]:
 
 
 def _decoding(curve: Curve, snr_db: float, frames: int, **more: Any) -> Any:
-    y = frames_of(Curve(**{**_link(curve), "decoder": "itic"}), snr_db, frames)
+    y = frames_of(replace(curve, decoder="itic"), snr_db, frames)
     decoder = Decoder(snr_db=snr_db, **_link(curve), method=curve.method, **more)
     return partial(decoder.decode, y)
 

@@ -124,7 +124,7 @@ def _radio(args: str) -> Iterator[Finding]:
     if has_channel(radio, 1):
         yield OK, "channels", "two or more"
     else:
-        yield NOTE, "channels", "one: use --code single to send, --rx-antennas 1 to receive"
+        yield NOTE, "channels", "one: use --code single, or --rx-antennas 1"
     tuning, gains = radio.get_freq_range(0), radio.get_gain_range(0)
     yield OK, "tuning", f"{tuning.start() / 1e6:g} to {tuning.stop() / 1e6:g} MHz"
     yield OK, "receive gain", f"{gains.start():g} to {gains.stop():g} dB"

@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    numbers = sum(arguments.numbers, []) or list(FIGURES)
+    numbers = [number for each in arguments.numbers for number in each] or list(FIGURES)
     if wrong := set(numbers) - set(FIGURES):
         raise ValueError(
             f"there is no figure {min(wrong)}; the results are Figs. 4 to 10"

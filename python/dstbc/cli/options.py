@@ -83,7 +83,7 @@ def delays_for(users: int | None, delays: list[float] | None) -> list[float]:
         return [user / count for user in range(count)]
     if users not in (None, len(delays)):
         raise ValueError(
-            f"--delays has {len(delays)} values; it must have one for each of {users} users"
+            f"--delays has {len(delays)} values; give one for each of {users} users"
         )
     return delays
 

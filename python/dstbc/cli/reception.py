@@ -164,10 +164,10 @@ class Reception:
         words = {
             f"{seen.clipped} samples clipped: lower the receiver's gain, or add "
             "attenuation": seen.clipped >= _CLIPPED_BY_CHANCE,
-            f"{seen.bad_samples} samples were not finite, and were taken as zero; if they "
-            "are many, the sample format is wrong": seen.bad_samples,
-            f"{seen.gaps} overflows left gaps in the samples: lower the rate, or free the "
-            "processor": seen.gaps,
+            f"{seen.bad_samples} samples were not finite, and were taken as zero; "
+            "if they are many, the sample format is wrong": seen.bad_samples,
+            f"{seen.gaps} overflows left gaps in the samples: lower the rate, or "
+            "free the processor": seen.gaps,
             MISALIGNED: any(each.misaligned for each in counts),
             "no packet was decoded: check that the code, the modulation, the pulse, the "
             "rate and the frequency are the transmitter's": not self.first_packets,

@@ -151,11 +151,11 @@ def run(arguments: Namespace) -> int:
 
         plots.check_suffix(arguments.plot)
         check_outputs([arguments.plot], source.files)
-    goal: Goal = (
-        LinkTest(list(receivers), arguments.users)
-        if arguments.link_test
-        else Files(arguments.output, arguments.users, source.files)
-    )
+    goal: Goal
+    if arguments.link_test:
+        goal = LinkTest(list(receivers), arguments.users)
+    else:
+        goal = Files(arguments.output, arguments.users, source.files)
     with ExitStack() as stack:
         described = source.antennas, rate, source.frequency, wave, source.files
         writers = [

@@ -42,14 +42,12 @@ def sigmf_datatype(name: object) -> Datatype:
     match = _PATTERN.fullmatch(name.strip().lower()) if isinstance(name, str) else None
     if not match:
         raise ValueError(
-            f"the datatype is {str(name)[:40]!r}; it must be cf32, cf64, ci32, ci16, cu32 "
-            "or cu16, each with _le or _be, or ci8 or cu8"
+            f"the datatype is {str(name)[:40]!r}; it must be cf32, cf64, ci32, ci16, "
+            "cu32 or cu16, each with _le or _be, or ci8 or cu8"
         )
     kind, bits = match[2][0], int(match[2][1:])
     if match[1] == "r":
-        raise ValueError(
-            f"the datatype {name} is real-valued; the receiver needs complex (I/Q) samples"
-        )
+        raise ValueError(f"the datatype {name} is real-valued; it must be complex (I/Q)")
     if bits > 8 and not match[3]:
         raise ValueError(f"the datatype {name} has no byte order; it needs _le or _be")
     return Datatype(np.dtype(f"{'>' if match[3] == '_be' else '<'}{kind}{bits // 8}"))

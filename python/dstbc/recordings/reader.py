@@ -31,7 +31,7 @@ class Gap(NamedTuple):
 
 
 class Recording:
-    """`waveform` has what `dstbc tx` noted of the signal, and `files` all that is read."""
+    """`waveform` has what `dstbc tx` noted of the signal, and `files` what is read."""
 
     def __init__(self, tracks: list[Track], files: list[Path]) -> None:
         self._tracks = tracks
@@ -74,7 +74,7 @@ class Recording:
             for track in self._tracks
         ]
         for step in self._plan():
-            yield step if isinstance(step, Gap) else np.vstack(list(map(next, readers)))
+            yield step if isinstance(step, Gap) else np.vstack([next(r) for r in readers])
 
 
 def _in_archive(path: Path) -> list[Track]:
@@ -107,7 +107,7 @@ def _raw(folder: Folder, path: Path, datatype: str | None, channels: int) -> Tra
 
 
 def _described_by(path: Path, raw: bool) -> Path:
-    """The file to start from: the metadata, when the name is the data's or has no suffix."""
+    """The metadata's path, when the name is the data's or has no suffix."""
     if path.suffix.lower() == DATA and not (raw and not path.with_suffix(META).exists()):
         return path.with_suffix(META.upper() if path.suffix.isupper() else META)
     if not path.is_file() or not (path.suffix or raw):

@@ -32,7 +32,7 @@ def _load(container: Container, name: str) -> Any:
         raise ValueError(f"the metadata is not valid JSON: {error}") from None
 
 
-def _member(parent: Any, key: str, kind: type, default: Any = None) -> Any:
+def _member(parent: Any, key: str, kind: Any, default: Any = None) -> Any:
     value = parent.get(key, default) if isinstance(parent, dict) else None
     if not isinstance(value, kind):
         words = {dict: "an object", list: "a list", str: "a string"}[kind]
@@ -84,7 +84,8 @@ def _runs(
             "core:trailing_bytes say"
         )
     edges = [start - offset for start in starts] + [total]
-    runs, skipped, lead = [Run(0, edges[0])], 0, None
+    runs, skipped = [Run(0, edges[0])], 0
+    lead: int | None = None  # of the global index over the place in the file
     for capture, header, start, end in zip(captures, headers, edges, edges[1:]):
         skipped += header
         ahead = _count(capture, "core:global_index", start + (lead or 0)) - start

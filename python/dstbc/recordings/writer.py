@@ -112,7 +112,9 @@ class RecordingWriter(ExitStack):
     def _write_metadata(self, failure: Any, *details: Any) -> None:
         if failure:
             return
-        tuned = {} if self._frequency is None else {"core:frequency": self._frequency}
+        tuned: dict[str, Any] = (
+            {} if self._frequency is None else {"core:frequency": self._frequency}
+        )
         meta = {
             "global": {
                 k: value for k, value in self._global.items() if value is not None

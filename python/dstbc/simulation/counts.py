@@ -15,7 +15,7 @@ class Counts(NamedTuple):
     squared_errors: int = 0  # summed over frames
 
     def plus(self, other: "Counts") -> "Counts":
-        return Counts(*map(sum, zip(self, other)))
+        return Counts(*(mine + theirs for mine, theirs in zip(self, other)))
 
     @property
     def variance(self) -> float:
@@ -30,7 +30,7 @@ class Counts(NamedTuple):
 
         Frames are independent, but a few bad ones hold most errors, so the total is
         skewed. It is fitted with a gamma distribution. The upper end allows for one
-        more bad frame, as the exact Poisson interval does, and a worse one than is typical.
+        more bad frame, as the exact Poisson interval does, and a large one at that.
         """
         if self.errors == 0:
             bad_frames = 1 - (2 * _TAIL) ** (1 / self.frames)

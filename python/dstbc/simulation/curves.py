@@ -66,7 +66,7 @@ class Curve:
     def describe(self) -> dict[str, Any]:
         """The settings as plain values. `method` is None for a decoder with none."""
         named = isinstance(self.pulse, str)
-        plain = {
+        plain: dict[str, Any] = {
             **self._exact,
             "pulse": take.text("pulse", self.pulse) if named else "custom",
             "rolloff": take.real("rolloff", self.rolloff),

@@ -18,7 +18,7 @@ DATA_SUFFIXES = (".csv", ".json")
 
 @dataclass(frozen=True)
 class Point:
-    """`ber_low` to `ber_high` is the 95% interval; `settings` is the rest of the Curve."""
+    """`ber_low` to `ber_high` is the 95% interval; `settings` has the Curve."""
 
     decoder: str
     method: int | None

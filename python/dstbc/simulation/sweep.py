@@ -23,7 +23,7 @@ _LARGEST_PIECE_BLOCKS = 1 << 19
 
 @dataclass
 class _Task:
-    """One point. Its pieces count strictly in order, so it always stops at the same one."""
+    """One point. Its pieces count in order, so it always stops at the same one."""
 
     number: int
     curve: Curve

@@ -56,7 +56,9 @@ def threads(workers: int | None) -> Iterator[tuple[Submit, Callable[[], int]]]:
     stop = threading.Event()
     with ThreadPoolExecutor(count) as pool:
         try:
-            yield partial(pool.submit, run_frames, stop=stop), lambda: count
+            yield lambda *piece: pool.submit(
+                partial(run_frames, stop=stop), *piece
+            ), lambda: count
         finally:
             stop.set()
 

@@ -90,7 +90,8 @@ def _set_front_ends(radio: Any, wanted: RadioSettings) -> None:
             known = {name.lower(): name for name in radio.get_antennas(place)}
             if ports[place] not in known:
                 raise ValueError(
-                    f"--antenna is {ports[place]}; this radio has {', '.join(known.values())}"
+                    f"--antenna is {ports[place]}; this radio has "
+                    + ", ".join(known.values())
                 )
             radio.set_antenna(known[ports[place]], place)
         if wanted.gain is None:
@@ -135,8 +136,8 @@ def open_radio(transmit: bool, wanted: RadioSettings) -> tuple[Any, float]:
     rate = radio.get_samp_rate()
     if abs(rate / wanted.rate - 1) > 1e-6:
         warnings.warn(
-            f"the radio coerced the rate from {wanted.rate:.10g} to {rate:.10g} samples a "
-            "second, and that is used. The other radios must run at the same rate"
+            f"the radio coerced the rate from {wanted.rate:.10g} to {rate:.10g} "
+            "samples a second, and that is used. The other radios need the same rate"
         )
     _set_front_ends(radio, wanted)
     _tune(radio, wanted, rate)
@@ -144,7 +145,7 @@ def open_radio(transmit: bool, wanted: RadioSettings) -> tuple[Any, float]:
 
 
 def start(graph: Any) -> None:
-    """gr-uhd opens its stream in the block's thread. A refusal there blocks `start` for good."""
+    """gr-uhd opens its stream in the block's thread, where a refusal hangs `start`."""
     starting = threading.Thread(target=graph.start, daemon=True)
     starting.start()
     starting.join(_START_SECONDS)

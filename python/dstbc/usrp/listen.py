@@ -27,7 +27,7 @@ class _Tap(gr.sync_block):  # type: ignore[misc]
         self.pieces: queue.Queue[Array | Gap] = queue.Queue(_QUEUED_PIECES)
         self.closing = threading.Event()
         self._rate = rate
-        self._stamp: tuple[int, int, float] | None = None  # sample, seconds, fraction
+        self._stamp: tuple[Any, ...] = ()  # sample, seconds, fraction
 
     def _put(self, piece: Array | Gap) -> None:
         while not self.closing.is_set():

@@ -39,7 +39,7 @@ for users, frames in (4, 20_000), (6, 3000), (8, 1500):
 
 names = "itic,mmpl,tracking,tracking-told"
 curves = dstbc.simulate(
-    BPSK, HALF, range(0, 28, 2), 2, names, 2, 4_000_000, 500, floor=1e-6
+    BPSK, HALF, range(0, 28, 2), 2, names, 2, 1_000_000, 300, floor=1e-6
 )
 plots.plot_ber(
     curves,
@@ -48,8 +48,8 @@ plots.plot_ber(
     1e-6,
 )
 row(*((p.snr_db, shown(p), p.error_frames) for p in curves if p.decoder == "tracking"))
-for snr_db in 12, 16, 20:
-    long = point("tracking", snr_db, 60_000, frame_blocks=10_000)
+for snr_db in 14, 17, 20:
+    long = point("tracking", snr_db, 10_000, frame_blocks=10_000)
     row("10,000 blocks", snr_db, shown(long), long.errors, long.error_frames, long.bits)
 
 rates = [1e-4, 3e-4, 1e-3, 2e-3, 3e-3, 5e-3, 1e-2, 2e-2, 3e-2]
