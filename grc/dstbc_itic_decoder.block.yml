@@ -148,6 +148,7 @@ documentation: >-
 
 
     Give it the same scheme, blocks a frame, delays and SNR as the rest of the link.
-    Method 2 makes the fewest errors.
+    It expects each user at unit mean power, as from the Channel; give other levels as
+    Gains. Method 2 makes the fewest errors.
 
 file_format: 1

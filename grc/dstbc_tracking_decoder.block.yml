@@ -154,6 +154,7 @@ documentation: >-
 
 
     Give it the same scheme, blocks a frame, delays and SNR as the rest of the link.
-    The decision delay is in blocks.
+    It expects each user at unit mean power, as from the Channel; give other levels as
+    Gains. The decision delay is in blocks.
 
 file_format: 1

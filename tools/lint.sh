@@ -15,14 +15,16 @@ find include lib python examples -name '*.[ch]' -o -name '*.cc' |
 "$python" -m flake8
 "$python" -m mypy --cache-dir "$build/mypy" python/dstbc
 
-# clang does not know these gcc flags. The kernels are checked at one level, not all.
+# clang does not know these gcc flags. The kernels are checked at one level, and the
+# path analyser, which takes minutes over GNU Radio's headers, runs on the C alone.
 mkdir -p "$build/tidy"
-"$python" - "$build" <<'END' | xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p "$build/tidy" 2>&1 |
+"$python" - "$build" <<'END' | xargs -P "$(nproc)" -L 1 clang-tidy --quiet -p "$build/tidy" 2>&1 |
 import json, re, sys
 entries = {e["file"]: e for e in json.load(open(f"{sys.argv[1]}/compile_commands.json"))}
 for entry in entries.values():
     entry["command"] = re.sub(r" -f(cx-limited-range|no-tree-\S+)", "", entry["command"])
 json.dump(list(entries.values()), open(f"{sys.argv[1]}/tidy/compile_commands.json", "w"))
-print(*sorted(entries, key=lambda name: not name.endswith(".cc")), sep="\n")
+for name in sorted(entries, key=lambda name: not name.endswith(".cc")):
+    print(name, *["--checks=-clang-analyzer-*"] * name.endswith(".cc"))
 END
     sed '/warnings\? generated/d'

@@ -6,7 +6,6 @@ static long calls;
 static long failing_call = -1;
 static long live;
 
-/* NOLINTBEGIN(bugprone-reserved-identifier) */
 void *__real_calloc(size_t count, size_t size);
 void __real_free(void *block);
 
@@ -23,7 +22,6 @@ void __wrap_free(void *block)
     live -= block != NULL;
     __real_free(block);
 }
-/* NOLINTEND(bugprone-reserved-identifier) */
 
 static void check_failure(dstbc_status status, const void *object,
                           const dstbc_error *error, long live_before)

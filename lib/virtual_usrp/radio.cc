@@ -2,6 +2,7 @@
 #include "radio.h"
 
 #include <uhd/exception.hpp>
+#include <uhd/utils/log.hpp>
 
 #include <algorithm>
 #include <chrono>
@@ -49,6 +50,13 @@ options::options(const uhd::device_addr_t &args)
       no_ref(number(args, "no_ref", 0, 0, 1) > 0),
       no_pps(number(args, "no_pps", 0, 0, 1) > 0)
 {
+    const std::string known =
+        " type serial product air channels wait_for ppm master_clock_rate path_loss "
+        "patience "
+        "latency overflow_every no_ref no_pps clock_source time_source ";
+    for (const std::string &key : args.keys())
+        if (known.find(" " + key + " ") == std::string::npos)
+            UHD_LOG_WARNING("VIRTUAL", "the device argument '" << key << "' is not used");
 }
 
 radio::radio(const uhd::device_addr_t &args)

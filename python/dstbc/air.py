@@ -55,8 +55,19 @@ def channel_settings(
 class Channel:
     """The `channel` block's channel, with the same arguments, for arrays."""
 
-    def __init__(self, *arguments: Any, **impairments: Any) -> None:
-        self._settings = channel_settings(*arguments, **impairments)
+    def __init__(
+        self,
+        tx_antennas: int,
+        rx_antennas: int,
+        sps: int,
+        delays: ArrayLike,
+        snr_db: float,
+        seed: int = 1,
+        frame_blocks: int = 64,
+        **impairments: Any,
+    ) -> None:
+        link = tx_antennas, rx_antennas, sps, delays, snr_db, seed, frame_blocks
+        self._settings = channel_settings(*link, **impairments)
         self._core = _native.Channel(**self._settings)
 
     def stream(self, users: Sequence[Iterable[ArrayLike | None]]) -> Iterator[Array]:

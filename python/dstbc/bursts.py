@@ -35,7 +35,9 @@ class Packet:
 
 def _payload(payload: Any) -> bytes:
     if not isinstance(payload, (bytes, bytearray, memoryview)):
-        values = take.numeric("payload", payload, float)
+        values = take.numeric(
+            "payload", [] if isinstance(payload, str) else payload, float
+        )
         if np.ndim(payload) != 1 or not np.isin(values, np.arange(256)).all():
             raise take.refuse(
                 "payload", payload, "bytes, or a list of values from 0 to 255"

@@ -18,7 +18,8 @@ def encode(scheme: Scheme, bits: ArrayLike, sps: int = 1) -> Array:
     values = take.numeric("bits", bits, float)
     if values.ndim != 1 or values.size == 0 or values.size % step:
         raise ValueError(
-            f"bits has shape {values.shape}; it must be a multiple of {step} in a row"
+            f"bits has shape {values.shape}; it must be one user's bits in one "
+            f"dimension, a multiple of {step} long"
         )
     wrong = np.flatnonzero((values != 0) & (values != 1))
     if wrong.size:
@@ -57,6 +58,9 @@ def pulse_taps(pulse: PulseLike, sps: int, rolloff: float = 0.5) -> Array:
 
 class Decoder:
     """A decoder that is set up once, for frames of any length.
+
+    It expects the paper's scale, at which a user arrives with unit mean power; give any
+    other level as `gains_db`, and `snr_db` for a user of unit power.
 
     `decoder` is "itic", "mmpl" or "tracking". `method`, `window` (of Method 2, in blocks)
     and `exhaustive` apply to the first two. `paths`, `decision_delay` (blocks) and

@@ -103,6 +103,9 @@ class Scheme(_native.scheme):
         """Symbols in a frame, with its reference blocks and its guard."""
         return self._frame_symbols(take.whole("frame_blocks", frame_blocks, 1))
 
+    def __str__(self) -> str:
+        return f"{self.code} {self.modulation}"
+
     def __repr__(self) -> str:
         return f"Scheme({self.code!r}, {self.modulation!r}, rotation={self.rotation:.4g})"
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Cuts a file into payloads and rebuilds it. docs/formats.md describes the chunks."""
 
+import filecmp
+import itertools
 import os
 import struct
 import warnings
@@ -54,13 +56,32 @@ class FileChunks(Sequence[bytes]):
         return _HEADER.pack(_MAGIC, self._crc, self.size, offset) + data
 
 
+def _list_of_holes(path: Path) -> Path:
+    return path.with_name(path.name + ".missing")
+
+
+def _make_way(file: BinaryIO, path: Path) -> None:
+    """Moves aside what an earlier run left under this name, unless it is the same."""
+    file.flush()
+    holes = _list_of_holes(path)
+    filecmp.clear_cache()
+    if path.exists() and not filecmp.cmp(path, file.name, shallow=False):
+        names = (path.with_suffix(f".old{n}.bin") for n in itertools.count(1))
+        aside = next(name for name in names if not name.exists())
+        if holes.exists():
+            _list_of_holes(aside).write_bytes(holes.read_bytes())
+        path.rename(aside)
+        warnings.warn(f"the earlier {path} is now {aside.name}")
+    holes.unlink(missing_ok=True)
+
+
 class IncomingFile:
     """Has its real name only once it is whole or closed."""
 
     def __init__(self, path: Path, size: int, crc: int) -> None:
         self.path, self.size, self._crc = path, size, crc
         self.whole = False
-        self.list_path = path.with_name(path.name + ".missing")
+        self.list_path = _list_of_holes(path)
         self._file = open_partial(path)
         self._edges: list[int] = []  # of the ranges in hand: start, end, start, end...
 
@@ -85,17 +106,18 @@ class IncomingFile:
         if self._edges == [0, self.size]:
             self.whole = _crc(self._file) == self._crc
             if self.whole:
+                _make_way(self._file, self.path)
                 commit(self._file, self.path)
-                self.list_path.unlink(missing_ok=True)
 
     def close(self) -> None:
         """A file with holes keeps zeros in them, and gets a list of them beside it."""
         if self.whole:
             return
         lines = [f"{first}-{last}\n" for first, last in self.missing]
+        self._file.truncate(self.size)
+        _make_way(self._file, self.path)
         with whole_file(self.list_path) as file:
             file.write("".join(lines or ["the file's CRC is wrong\n"]).encode())
-        self._file.truncate(self.size)
         commit(self._file, self.path)
 
 
@@ -111,7 +133,7 @@ class Mailbox:
         self._other: BinaryIO | None = None
         self.other_path = self._path("-other")
         self.other_payloads = 0
-        self._path("")
+        self._first = self._path("")
 
     def _path(self, tail: str) -> Path:
         path = Path(f"{self._stem}{tail}.bin")
@@ -147,7 +169,10 @@ class Mailbox:
         for file in self.files:
             file.close()
         if self._other:
+            _make_way(self._other, self.other_path)
             commit(self._other, self.other_path)
+        if not self._files and self._first.exists():
+            warnings.warn(f"{self._first} is from an earlier run")
 
 
 def repeated(payloads: Sequence[bytes], times: int) -> Iterator[tuple[int, bytes]]:

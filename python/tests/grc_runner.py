@@ -25,7 +25,8 @@ parser.add_argument("--picture")
 arguments = parser.parse_args()
 
 application = Qt.QApplication([])
-graphs = [runpy.run_path(str(file))[file.stem]() for file in arguments.files]
+programs = {file.stem: runpy.run_path(str(file)) for file in arguments.files}
+graphs = [program[name]() for name, program in programs.items()]
 graph = graphs[-1]
 for name, value in (setting.split("=") for setting in arguments.set):
     getattr(graph, f"set_{name}")(float(value))
@@ -48,10 +49,8 @@ for name, block in vars(graph).items():
 
 for each in graphs:
     each.start()
+programs[arguments.files[-1].stem]["snippets_main_after_init"](graph)
 graph.show()
-application.processEvents()
-graph.resize(960, graph.top_widget.minimumSizeHint().height() + 80)
-
 settled = 0
 while settled < 30:
     settled += all(done() for done in waits)

@@ -95,7 +95,23 @@ def test_missing_packets_leave_listed_holes_and_a_repeat_fills_them():
     on_the_air(tx="--repeat 2")
     blank(2 * period + 500, 3 * period + 5000)
     command("rx air")
-    assert results() == files and not list(Path("received").glob("*.missing"))
+    assert results() == files and not list(Path("received").glob("user?.bin.missing"))
+
+
+def test_an_earlier_runs_file_is_never_lost_or_taken_for_new():
+    files = on_the_air()
+    command("rx air")
+    blank(500, 9000)
+    assert "is now user0.old1.bin" in command("rx air", 1).err
+    assert Path("received/user0.old1.bin").read_bytes() == files[0] != results()[0]
+    assert "user1.bin is from an earlier run" in command("rx u0").err
+    assert Path("received/user0.old2.bin.missing").read_text() == "0-255\n"
+
+
+def test_likely_slips_get_a_warning():
+    on_the_air()
+    assert "its own `dstbc tx --user`" in command("channel u0 u0 --output same").err
+    assert "--duration has no effect" in command("rx air --duration 0.1").err
 
 
 def test_further_files_and_other_payloads_are_kept_apart():

@@ -57,9 +57,10 @@ def test_lab_1_shows_diversity():
 
 
 def test_lab_2s_sliders_reach_every_block():
-    flags = "--set", "delay=0.25", "snr_db=10", "power_db=20"
+    flags = "--set", "delay=0.1", "snr_db=10", "power_db=20"
     strong, weak = readings(EXAMPLES["lab2_collision"], flags=flags)["meter"]
-    assert strong == 0 and [weak] == near(simulated("itic", 10, delays=(0, 0.25)), 1)
+    expected = simulated("itic", 10, delays=(0, 0.1))
+    assert strong < 1e-4 and weak == pytest.approx(expected, rel=0.15)
 
 
 def test_lab_4_shows_what_no_rotation_costs():

@@ -341,7 +341,7 @@ static void update_lock(follower *self, tracker_path best, const sweep *done)
 static void follow_cell(follower *self, cfloat *cell)
 {
     progress *now = &self->now;
-    sweep sweeps[DSTBC_MAX_BURST_USERS];
+    sweep sweeps[DSTBC_MAX_BURST_USERS] = {0};
     double power = 0;
     for (int user = 0, k = 0; user < self->users; user++) {
         if (now->locks[user].source) {

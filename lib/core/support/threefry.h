@@ -7,9 +7,9 @@
 #include <stdint.h>
 
 /* Defines it for a scalar or a vector of 32-bit words. */
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define THREEFRY_DEFINE(name, word)                                                      \
-    static inline void name(uint64_t key, word *low,                                     \
-                            word *high) /* NOLINT(bugprone-macro-parentheses) */         \
+    static inline void name(uint64_t key, word *low, word *high)                         \
     {                                                                                    \
         static const int ROTATIONS[8] = {13, 15, 26, 6, 17, 29, 16, 24};                 \
         uint32_t keys[3] = {(uint32_t)key, (uint32_t)(key >> 32), 0};                    \
@@ -28,5 +28,6 @@
         *low = a;                                                                        \
         *high = b;                                                                       \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #endif

@@ -2,6 +2,7 @@
 """Mixes the users' recordings through a simulated channel, as one receiver would hear."""
 
 import math
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Iterator
@@ -66,6 +67,9 @@ def run(arguments: Namespace) -> int:
                 f"{name} and {arguments.recordings[0]} differ in their antennas, sample "
                 "rate or waveform; the users must agree on these"
             )
+    numbers = [user.waveform["user"] for user in users if "user" in user.waveform]
+    if len(set(numbers)) < len(numbers):
+        warnings.warn(f"the users are {numbers}; each needs its own `dstbc tx --user`")
     symbol_rate = (first.sample_rate or options.DEFAULT_RATE) / (wave["sps"] or math.inf)
     air = Channel(
         first.antennas,
@@ -95,5 +99,5 @@ def run(arguments: Namespace) -> int:
     ) as recording:
         for piece in air.stream([_bursts(user, not arguments.doppler) for user in users]):
             recording.write(piece / (_HEADROOM * math.sqrt(power)))
-    print(f"{len(users)} users at {arguments.snr:g} dB in {recording.path}")
+    print(f"{recording.path}; users: {len(users)}; SNR: {arguments.snr:g} dB")
     return DONE

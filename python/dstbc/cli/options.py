@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Options that several commands share."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -106,6 +107,16 @@ def add_radio(parser: ArgumentParser) -> Any:
         "--slotted", action="store_true", help="radios share PPS, and bursts go in slots"
     )
     return group
+
+
+def warn_of_radio_flags(arguments: Namespace) -> None:
+    """For a run with no radio."""
+    flags = (
+        "gain channels antenna lo_offset clock_source time_source slotted duration idle"
+    )
+    for flag in flags.split():
+        if getattr(arguments, flag, None):
+            warnings.warn(f"--{flag.replace('_', '-')} has no effect without --usrp")
 
 
 def radio_of(arguments: Namespace, antennas: int) -> RadioSettings:

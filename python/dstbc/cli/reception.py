@@ -54,7 +54,7 @@ class Files:
         return (
             f"{file.path}: {file.received} of {file.size} bytes; missing bytes "
             f"{', '.join(holes[:_RANGES_SHOWN])}{more} (listed in {file.list_path.name}; "
-            "`dstbc tx --repeat 2` fills holes)"
+            "more passes of `dstbc tx --repeat` can fill holes)"
         )
 
     def close(self) -> tuple[list[str], bool]:
@@ -64,7 +64,8 @@ class Files:
             found = [self._verdict(file) for file in box.files]
             if box.other_payloads:
                 found.append(f"{box.other_path}: {box.other_payloads} other payloads")
-            lines += [f"user {user}: {line}" for line in found or ["nothing arrived"]]
+            nothing = "nothing arrived (a user with a higher number needs more --users)"
+            lines += [f"user {user}: {line}" for line in found or [nothing]]
             complete &= all(file.whole for file in box.files)
             complete &= bool(found) or not self._heard[user]
         return lines, complete
@@ -170,6 +171,7 @@ class Reception:
             "free the processor": seen.gaps,
             MISALIGNED: any(each.misaligned for each in counts),
             "no packet was decoded: check that the code, the modulation, the pulse, the "
-            "rate and the frequency are the transmitter's": not self.first_packets,
+            "rate and the frequency are the transmitter's, and for a raw file --format "
+            "and --rx-antennas": not self.first_packets,
         }
         return [text for text, happened in words.items() if happened]

@@ -52,6 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _recording(arguments: Namespace) -> Recording:
+    options.warn_of_radio_flags(arguments)
     antennas, files = arguments.rx_antennas, len(arguments.recordings)
     recording = open_recording(
         *arguments.recordings,

@@ -52,7 +52,13 @@ def _record(
     shape = wave["sps"], wave["pulse"], wave["rolloff"], arguments.peak or _RECORDING_PEAK
     modulator = Modulator(scheme, arguments.user, *shape)
     period = modulator.length(size) + arguments.gap * wave["sps"]
-    noted = {**wave, "power": modulator.power, "burst_period": period}
+    options.warn_of_radio_flags(arguments)
+    noted = {
+        **wave,
+        "user": arguments.user,
+        "power": modulator.power,
+        "burst_period": period,
+    }
     packets = 0
     with RecordingWriter(
         arguments.output,
@@ -66,7 +72,7 @@ def _record(
             burst = modulator.modulate(payload, sequence)
             recording.write(burst)
             recording.write(np.zeros((len(burst), period - burst.shape[1]), np.complex64))
-    print(f"user {arguments.user}: {packets} packets in {recording.path}")
+    print(f"user {arguments.user}: {recording.path}; packets: {packets}")
     return DONE
 
 
@@ -92,7 +98,7 @@ def _transmit(
     try:
         sending.run(payloads, arguments.gap, arguments.lead, slot_users)
     finally:
-        print(f"user {arguments.user}: {sending.packets} packets handed to the radio")
+        print(f"user {arguments.user}: packets handed to the radio: {sending.packets}")
         for trouble in sending.troubles():
             say(trouble)
     return FAILED if sending.troubles() else DONE

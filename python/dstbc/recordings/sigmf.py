@@ -16,7 +16,15 @@ EXTENSION = {"name": "dstbc", "version": "1.0.0", "optional": True}
 
 # Our keys in `global`, which docs/formats.md describes.
 _WORDS = ("code", "modulation", "pulse")
-_NUMBERS = ("rotation", "rolloff", "sps", "power", "burst_period", "burst_version")
+_NUMBERS = (
+    "user",
+    "rotation",
+    "rolloff",
+    "sps",
+    "power",
+    "burst_period",
+    "burst_version",
+)
 
 
 def _load(container: Container, name: str) -> Any:

@@ -116,7 +116,8 @@ def _tune(radio: Any, wanted: RadioSettings, rate: float) -> None:
             break
     else:
         raise ValueError(
-            f"--freq is {wanted.frequency:g} Hz, but this radio reaches only {tuned:g} Hz"
+            f"--freq is {wanted.frequency:g} Hz, but the nearest that this "
+            f"radio reaches is {tuned:g} Hz"
         )
 
 
