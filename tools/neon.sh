@@ -14,7 +14,7 @@ if [ ! -d "$libraries" ]; then
     ln -s usr/lib "$tree/sysroot/lib"
     apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures::=arm64
         -o Dir::State::Lists="$tree/apt/lists" -o Dir::State::status=/dev/null
-        -o Dir::Cache="$tree/apt")
+        -o Dir::Cache="$tree/apt" -o APT::Sandbox::User="$(id -un)")
     "${apt[@]}" update
     (cd "$tree/apt" && "${apt[@]}" download libvolk2.5 libvolk2-dev liborc-0.4-0 \
         libfftw3-single3 libfftw3-dev zlib1g zlib1g-dev libcmocka0 libcmocka-dev)

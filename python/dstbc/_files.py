@@ -1,12 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writing files so that a kill or a full disk leaves none that only looks whole."""
+"""Reading text, and writing files so that none is left that only looks whole."""
 
+import json
 import os
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, Iterable, Iterator
 
 PathLike = str | os.PathLike[str]
+
+
+def text_of(data: bytes) -> str:
+    """UTF-8, 16 or 32, with or without a mark. Other code pages keep their ASCII."""
+    return data.decode(json.detect_encoding(data), "replace")
 
 
 def partial_name(path: Path) -> Path:

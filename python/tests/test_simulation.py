@@ -160,6 +160,20 @@ def test_version_1_result_files_open_and_a_later_version_is_refused(name):
         load_results(name)
 
 
+def test_a_result_file_from_a_spreadsheet_reads_back_or_says_why_not():
+    text = (DATA / "version1" / "results.csv").read_text()
+    Path("r.csv").write_text(text.replace("decoder", "Decoder ") + ",,\n", "utf-16")
+    assert load_results("r.csv") == load_results(DATA / "version1" / "results.csv")
+    for changed, words in (
+        (text.replace(",4.0,", ",#DIV/0!,"), "snr_db is '#DIV/0!'"),
+        (text.replace(",", ";"), "commas"),
+        (text + "total,9", "row 3 has 2 cells"),
+    ):
+        Path("r.csv").write_text(changed)
+        with pytest.raises(ValueError, match=words):
+            load_results("r.csv")
+
+
 def test_a_figure_has_every_curve_that_the_paper_lists():
     command("figures 9 10 --tracking")
     nine, ten = (load_results(f"figures/fig{number}.csv") for number in (9, 10))

@@ -158,6 +158,7 @@ def test_usrp_clipping_is_reported_and_ctrl_c_keeps_what_arrived(launch):
         ("tx f --freq 9G", "", 2, "nearest that this radio reaches"),
         ("rx --antenna J3", "", 2, "this radio has TX/RX, RX2"),
         ("rx --rate 40M", "", 1, "(?s)up to 30.72.*refused to stream"),
+        ("tx f --code single --channels 1", "", 0, "to the radio: 2"),
         ("rx --duration 0.2", "", 1, "no packet was decoded"),
         ("doctor", "channels=1", 0, "channels +one: use --code single"),
     ],

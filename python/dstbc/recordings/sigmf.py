@@ -7,6 +7,7 @@ import reprlib
 from typing import Any
 
 from .. import _native
+from .._files import text_of
 from .containers import Container, check_metadata_size
 from .datatypes import sigmf_datatype
 from .tracks import Run, Track
@@ -35,7 +36,7 @@ def _load(container: Container, name: str) -> Any:
     with container.open(name) as file:
         data = file.read(size)
     try:
-        return json.loads(data.decode(json.detect_encoding(data), "replace"))
+        return json.loads(text_of(data))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"the metadata is not valid JSON: {error}") from None
 

@@ -6,11 +6,11 @@ import io
 import json
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
-from .._files import PathLike, whole_file
+from .._files import PathLike, text_of, whole_file
 from .counts import Counts
-from .curves import Curve
+from .curves import DECODERS, Curve
 
 FORMAT_VERSION = 1
 DATA_SUFFIXES = (".csv", ".json")
@@ -84,24 +84,39 @@ def _cell(text: str) -> Any:
         return text
 
 
-def _point(row: dict[str, Any]) -> Point:
+def _point(row: Any) -> Point:
+    if not isinstance(row, dict):
+        raise ValueError("it must be a list of objects")
     version = row.pop("format_version")
     if version != FORMAT_VERSION:
         raise ValueError(f"its format_version is {version}, not {FORMAT_VERSION}")
-    values = [row.pop(each.name) for each in fields(Point)[:-1]]
-    return Point(*values, settings=row)  # type: ignore[misc]
+    values = {each.name: row.pop(each.name) for each in fields(Point)[:-1]}
+    for name, value in list(values.items())[2:]:
+        if type(value) not in (int, float):
+            raise ValueError(f"a point's {name} is {value!r}, which is not a number")
+    if values["decoder"] not in list(DECODERS):
+        raise ValueError(f"there is no decoder {values['decoder']!r}")
+    return Point(**values, settings=row)
+
+
+def _csv_rows(text: str) -> Iterator[dict[str, Any]]:
+    lines = csv.reader(line for line in text.splitlines() if line.strip(" ,"))
+    heads = [head.strip().lower() for head in next(lines, [])]
+    if "format_version" not in heads:
+        raise ValueError("its first line must name the columns, with commas between")
+    for number, cells in enumerate(lines, 1):
+        if len(cells) != len(heads):
+            raise ValueError(f"row {number} has {len(cells)} cells, not {len(heads)}")
+        yield {head: _cell(cell.strip()) for head, cell in zip(heads, cells)}
 
 
 def load_results(path: PathLike) -> list[Point]:
     """Reads what `save_results` or `dstbc sim` wrote."""
     is_csv = _is_csv(path)
     try:
-        text = Path(path).read_text("utf-8-sig")
-        if not is_csv:
-            return [_point(row) for row in json.loads(text)]
-        rows = csv.DictReader(text.splitlines())
-        return [_point({key: _cell(row[key]) for key in row}) for row in rows]
+        text = text_of(Path(path).read_bytes())
+        return list(map(_point, _csv_rows(text) if is_csv else json.loads(text)))
     except KeyError as error:
         raise ValueError(f"{path} is not a result file: it has no {error}") from None
-    except (ValueError, TypeError, AttributeError, csv.Error) as error:
+    except (ValueError, TypeError, csv.Error) as error:
         raise ValueError(f"{path} is not a result file: {error}") from None

@@ -94,11 +94,11 @@ def _set_front_ends(radio: Any, wanted: RadioSettings) -> None:
                     + ", ".join(known.values())
                 )
             radio.set_antenna(known[ports[place]], place)
-        if wanted.gain is None:
-            radio.set_normalized_gain(0.5, place)
-            continue
-        radio.set_gain(wanted.gain, place)
-        if abs(radio.get_gain(place) - wanted.gain) > 1:
+        # Not set_normalized_gain, which in gr-uhd 3.10 ignores the list of channels.
+        span = radio.get_gain_range(place)
+        gain = (span.start() + span.stop()) / 2 if wanted.gain is None else wanted.gain
+        radio.set_gain(gain, place)
+        if abs(radio.get_gain(place) - gain) > 1:
             warnings.warn(f"the radio's nearest gain is {radio.get_gain(place):g} dB")
 
 

@@ -56,7 +56,7 @@ class Sending:
 
     def troubles(self) -> list[str]:
         return [
-            f"{count} {words}"
+            f"{words} (reports: {count})"
             for event, words in _EVENTS.items()
             if (
                 count := sum(
