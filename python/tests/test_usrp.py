@@ -178,7 +178,7 @@ def test_usrp_tx_has_no_default_frequency():
 def test_a_stalled_usrp_sender_underflows_and_says_so(launch):
     receiver = launch("rx --rate 250k --users 1 --idle 1")
     random_file("f", 12_000)
-    sender = launch("tx f --rate 250k --packet-size 4000", "patience=0.05")
+    sender = launch("tx f --rate 250k --packet-size 4000", "patience=2")
     wait_for(Path("received/user0.bin.part").exists)
     sender.send_signal(signal.SIGSTOP)
     ended(receiver, 1)

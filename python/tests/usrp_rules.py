@@ -13,7 +13,7 @@ from helpers import tag, wait_for
 
 def radio(make, serial, channels=(0,), more="patience=200"):
     stream = uhd.stream_args(cpu_format="fc32", channels=list(channels))
-    made = make(f"type=virtual,serial={serial},{more}", stream)
+    made = make(f"type=virtual,serial={serial},air={serial},{more}", stream)
     made.set_samp_rate(1e6)
     made.set_center_freq(1e9)
     return made
@@ -84,7 +84,7 @@ def two_channels_one_way_and_one_the_other_are_refused():
 
 
 def time_can_be_set_at_an_unknown_pps():
-    source = radio(uhd.usrp_source, "e")
+    source = radio(uhd.usrp_source, "e", more="patience=0")  # UHD times this by the wall
     source.set_time_source("external", 0)
     source.set_time_unknown_pps(uhd.time_spec(100))
     time.sleep(0.01)

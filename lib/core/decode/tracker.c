@@ -2,6 +2,7 @@
 #include "decode/tracker.h"
 
 #include "decode/lineage.h"
+#include "decode/path_fields.h"
 
 #include <string.h>
 
@@ -46,17 +47,6 @@ struct tracker {
     int32_t *parents;
     lineage history;
 };
-
-static path_layout layout_for(path_layout layout, int users)
-{
-    int rank = users * layout.tx_antennas;
-    layout.users = users;
-    layout.covariance = PATH_CHANNEL + layout.rx_antennas * rank * 2;
-    layout.symbols = layout.covariance + rank * rank;
-    layout.errors = layout.symbols + rank * layout.columns * 2;
-    layout.fields = layout.errors + layout.rx_antennas * 2;
-    return layout;
-}
 
 int tracker_default_paths(const dstbc_scheme *scheme)
 {
@@ -162,39 +152,6 @@ void tracker_copy(tracker *to, const tracker *from)
     lineage_copy(&to->history, &from->history);
 }
 
-/* The field that held `index` when the users were laid out as `old`, or -1 if it is new.
- * The user at place `gone` has since left. */
-static int old_field(const path_layout *layout, const path_layout *old, int gone,
-                     int index)
-{
-    int n = layout->tx_antennas;
-    int rank = layout->users * n;
-    int old_rank = old->users * n;
-    int row = 0;
-    int column = 0;
-    int found = index;
-    if (index >= layout->errors)
-        return -1;
-    if (index >= layout->symbols) {
-        int size = layout->columns * n * 2;
-        int place = (index - layout->symbols) / size;
-        row = (place + (place >= gone)) * n;
-        found = old->symbols + index - layout->symbols + (place >= gone) * size;
-    } else if (index >= layout->covariance) {
-        row = (index - layout->covariance) / rank;
-        column = (index - layout->covariance) % rank;
-        row += row >= gone * n ? n : 0;
-        column += column >= gone * n ? n : 0;
-        found = old->covariance + row * old_rank + column;
-    } else if (index >= PATH_CHANNEL) {
-        int gain = (index - PATH_CHANNEL) / 2;
-        row = gain % rank + (gain % rank >= gone * n ? n : 0);
-        found = PATH_CHANNEL + (gain / rank * old_rank + row) * 2 +
-                (index - PATH_CHANNEL) % 2;
-    }
-    return index == PATH_COST || (row < old_rank && column < old_rank) ? found : -1;
-}
-
 static void repack(tracker *self, int users, int gone)
 {
     path_layout old = self->now.layout;
@@ -210,24 +167,6 @@ static void repack(tracker *self, int users, int gone)
                    self->spare + ((size_t)group * old.fields + source) * GROUP,
                    sizeof(float) * GROUP);
     }
-}
-
-static int variance_field(const path_layout *layout, int place, int antenna)
-{
-    return layout->covariance + (place * layout->tx_antennas + antenna) *
-                                    (layout->users * layout->tx_antennas + 1);
-}
-
-static int channel_field(const path_layout *layout, int place, int m, int antenna)
-{
-    return PATH_CHANNEL +
-           ((m * layout->users + place) * layout->tx_antennas + antenna) * 2;
-}
-
-static int symbol_field(const path_layout *layout, int place, int column, int antenna)
-{
-    return layout->symbols +
-           ((place * layout->columns + column) * layout->tx_antennas + antenna) * 2;
 }
 
 static void fill_complex(tracker *self, int index, cfloat value)

@@ -32,11 +32,6 @@ int preamble_blocks(const dstbc_scheme *scheme)
     return (PREAMBLE_SYMBOLS + scheme->tx_antennas - 1) / scheme->tx_antennas;
 }
 
-size_t header_blocks(const dstbc_scheme *scheme)
-{
-    return blocks_for(scheme, HEADER_BYTES);
-}
-
 size_t data_blocks(const dstbc_scheme *scheme, size_t bytes)
 {
     return blocks_for(scheme, HEADER_BYTES + bytes + CRC_BYTES);

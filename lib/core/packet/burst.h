@@ -19,7 +19,7 @@ typedef struct {
 
 /* Sizes, in blocks. The data blocks are the header's, then the payload's. */
 int preamble_blocks(const dstbc_scheme *scheme);
-size_t header_blocks(const dstbc_scheme *scheme);
+
 size_t data_blocks(const dstbc_scheme *scheme, size_t bytes);
 
 /* Symbols from the start of the preamble to the end of the last block. */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "packet/follower.h"
 
+#include "packet/lock.h"
 #include "support/matrix.h"
 
 #include <string.h>
@@ -10,33 +11,13 @@ enum {
     DECISION_DELAY = 24, /* blocks */
     SETTLING_CELLS = 2,  /* after a burst joins, its errors are not noise */
     TIMING_SPACING = 3,  /* halves between looks at the timing; odd, to see both kinds */
-    MAX_GAINS = DSTBC_MAX_TX_ANTENNAS * DSTBC_MAX_RX_ANTENNAS,
-};
 
-/* Gains of the loops, for each cell. */
-static const double TIMING_GAIN = 1.0 / 24;
-static const double CARRIER_GAIN = 1.0 / 32;
+};
 
 /* Relative to the power on the air: the least noise that the model's errors leave room
  * for, and the size of a sample that is not believed. */
 static const double LEAST_NOISE = 1e-4;
 static const double WILD = 1e6;
-
-typedef struct {
-    burst *source; /* NULL when the user is not on the air */
-    burst_header header;
-    size_t blocks;   /* of data; 0 until the header is read */
-    int64_t symbols; /* to be appended in all */
-    bool bad_header;
-    double start;
-    double cfo;
-    double phase; /* cycles */
-    double power;
-    double slope_energy;
-    double power_sum;
-    double noise_sum;
-    cfloat channel[MAX_GAINS];
-} lock;
 
 /* All that a checkpoint holds. Powers are in the front end's units times scale squared.
  */
@@ -247,48 +228,13 @@ static void append_block(follower *self, int user)
     tracker_branch(self->now.search, user, held->source->indices + data_block, NULL);
 }
 
-/* One user's timing and carrier through a cell, and the evidence about that timing. */
-typedef struct {
-    int user;
-    int64_t newest[2]; /* at the first even and odd half */
-    int row[2];
-    cfloat carrier;
-    cfloat step;
-    double lateness;
-    double slope_energy;
-} sweep;
-
-static sweep begin_sweep(const follower *self, int user)
-{
-    const lock *held = &self->now.locks[user];
-    sweep made = {.user = user,
-                  .carrier = (cfloat)turn(held->phase),
-                  .step = (cfloat)turn(held->cfo / 2)};
-    for (int i = 0; i < 2; i++)
-        made.newest[i] =
-            response_find((double)(self->now.position + i) - held->start, &made.row[i]);
-    return made;
-}
-
-static void weigh_timing(const follower *self, tracker_path best, sweep *each,
-                         tracker_view view, int i, const cfloat *error)
-{
-    cfloat slope[DSTBC_MAX_RX_ANTENNAS];
-    view.taps = self->shape->slopes[each->row[i % 2]];
-    path_signal(best, each->user, &view, slope);
-    for (int m = 0; m < self->rx_antennas; m++) {
-        each->lateness += crealf(error[m] * conjf(slope[m]));
-        each->slope_energy += energy(slope[m]);
-    }
-}
-
 /* Replaces half `i` of the cell, `sample`, by its prediction error. */
-static void follow_half(follower *self, sweep *sweeps, int i, cfloat *sample, float noise,
-                        float wild)
+static void follow_half(follower *self, sweep *sweeps, int count, int i, cfloat *sample,
+                        float noise, float wild)
 {
     progress *now = &self->now;
     tracker_view views[DSTBC_MAX_BURST_USERS];
-    for (sweep *each = sweeps; each < sweeps + now->present; each++) {
+    for (sweep *each = sweeps; each < sweeps + count; each++) {
         tracker_view *view = &views[each->user];
         *view = (tracker_view){each->newest[i % 2] + i / 2, self->shape->count,
                                self->shape->taps[each->row[i % 2]], each->carrier,
@@ -302,57 +248,27 @@ static void follow_half(follower *self, sweep *sweeps, int i, cfloat *sample, fl
         return;
     tracker_path best = tracker_best(now->search);
     path_error(best, sample);
-    for (int k = 0; k < now->present && i % TIMING_SPACING == 0; k++)
-        weigh_timing(self, best, &sweeps[k], views[sweeps[k].user], i, sample);
-}
-
-static void update_lock(follower *self, tracker_path best, const sweep *done)
-{
-    progress *now = &self->now;
-    lock *held = &now->locks[done->user];
-    int gains = self->rx_antennas * self->scheme->tx_antennas;
-    cfloat channel[MAX_GAINS];
-    cdouble turned = 0;
-    double power = 0;
-    path_channel(best, done->user, channel);
-    for (int g = 0; g < gains; g++) {
-        turned += channel[g] * conjf(held->channel[g]);
-        power += energy(channel[g]);
-        held->channel[g] = channel[g];
-    }
-    held->phase += held->cfo * CELL / 2;
-    held->phase -= floor(held->phase);
-    held->power_sum += power / gains;
-    held->noise_sum += now->noise;
-    if (now->settling || !(power > 0))
-        return;
-    held->power = power / gains;
-    if (held->source->told)
-        return;
-    /* What the carrier misses shows as a turning of the channel estimate. */
-    if (creal(turned) > 0.8 * power)
-        held->cfo += CARRIER_GAIN * cimag(turned) / creal(turned) / (M_PI * CELL);
-    held->slope_energy +=
-        (done->slope_energy - held->slope_energy) * (held->slope_energy > 0 ? 0.125 : 1);
-    held->start += TIMING_GAIN *
-                   clamp(done->lateness / (held->slope_energy + now->noise), -0.5, 0.5);
+    for (int k = 0; k < count && i % TIMING_SPACING == 0; k++)
+        sweep_weigh_timing(&sweeps[k], self->shape, best, views[sweeps[k].user], i,
+                           sample, self->rx_antennas);
 }
 
 static void follow_cell(follower *self, cfloat *cell)
 {
     progress *now = &self->now;
-    sweep sweeps[DSTBC_MAX_BURST_USERS] = {0};
+    sweep sweeps[DSTBC_MAX_BURST_USERS];
+    int count = 0;
     double power = 0;
-    for (int user = 0, k = 0; user < self->users; user++) {
+    for (int user = 0; user < self->users; user++) {
         if (now->locks[user].source) {
-            sweeps[k++] = begin_sweep(self, user);
+            sweeps[count++] = lock_begin_sweep(&now->locks[user], now->position);
             power += now->locks[user].power;
         }
     }
     now->noise = fmax(now->noise, LEAST_NOISE * power);
     for (int i = 0; i < CELL; i++)
-        follow_half(self, sweeps, i, cell + i * self->rx_antennas, (float)now->noise,
-                    (float)(WILD * (power + now->noise)));
+        follow_half(self, sweeps, count, i, cell + i * self->rx_antennas,
+                    (float)now->noise, (float)(WILD * (power + now->noise)));
 
     double missed = 0;
     for (int i = 0; i < CELL * self->rx_antennas; i++)
@@ -363,8 +279,10 @@ static void follow_cell(follower *self, cfloat *cell)
             sqrt(clamp(missed / (CELL * self->rx_antennas) / now->noise, 1e-2, 1e2)));
     now->noise = fmin(now->noise, WILD * power);
     tracker_path best = tracker_best(now->search);
-    for (int k = 0; k < now->present; k++)
-        update_lock(self, best, &sweeps[k]);
+    for (int k = 0; k < count; k++)
+        lock_update(&now->locks[sweeps[k].user], &sweeps[k], best,
+                    self->rx_antennas * self->scheme->tx_antennas, now->noise,
+                    now->settling > 0);
     now->settling -= now->settling > 0;
 }
 

@@ -79,8 +79,7 @@ static bool find_continuation(const dstbc_scheme *scheme, const cdouble *a,
     sums[0] = 0;
     for (int r = 0; r < n; r++)
         sums[0] -= creal(a[r]);
-    int known = 1;
-    for (int k = scheme->block_symbols - 1; k >= 0; k--, known *= points) {
+    for (int k = scheme->block_symbols - 1, known = 1; k >= 0; k--, known *= points) {
         cdouble weight = 0;
         for (int i = 0; i < n * n; i++)
             weight += a[i / n] * scheme->direct[k * n * n + i] +
@@ -91,7 +90,8 @@ static bool find_continuation(const dstbc_scheme *scheme, const cdouble *a,
                 sums[label * known + i] = sums[i] + term;
         }
     }
-    for (*second = 0; *second < known; ++*second) {
+    for (*second = 0; *second < scheme->matrices; ++*second) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): all are set above */
         *fourth = fabs(sums[*second]) < 1e-8 ? find_last(scheme, a, b, *second) : -1;
         if (*fourth >= 0)
             return true;

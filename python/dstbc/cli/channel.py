@@ -98,6 +98,7 @@ def run(arguments: Namespace) -> int:
         [file for user in users for file in user.files],
     ) as recording:
         for piece in air.stream([_bursts(user, not arguments.doppler) for user in users]):
-            recording.write(piece / (_HEADROOM * math.sqrt(power)))
+            full_scale = np.maximum(np.abs(piece), _HEADROOM * math.sqrt(power))
+            recording.write(piece / full_scale)  # a sample beyond it is held at it
     print(f"{recording.path}; users: {len(users)}; SNR: {arguments.snr:g} dB")
     return DONE

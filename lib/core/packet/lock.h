@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The loops that follow one burst's timing, carrier and power. */
+#ifndef DSTBC_CORE_PACKET_LOCK_H
+#define DSTBC_CORE_PACKET_LOCK_H
+
+#include "packet/follower.h"
+
+enum { MAX_GAINS = DSTBC_MAX_TX_ANTENNAS * DSTBC_MAX_RX_ANTENNAS };
+
+typedef struct {
+    burst *source; /* NULL when the user is not on the air */
+    burst_header header;
+    size_t blocks;   /* of data; 0 until the header is read */
+    int64_t symbols; /* to be appended in all */
+    bool bad_header;
+    double start;
+    double cfo;
+    double phase; /* cycles */
+    double power;
+    double slope_energy;
+    double power_sum;
+    double noise_sum;
+    cfloat channel[MAX_GAINS];
+} lock;
+
+/* One user's timing and carrier through a cell, and the evidence about that timing. */
+typedef struct {
+    int user;
+    int64_t newest[2]; /* at the first even and odd half */
+    int row[2];
+    cfloat carrier;
+    cfloat step;
+    double lateness;
+    double slope_energy;
+} sweep;
+
+sweep lock_begin_sweep(const lock *held, int64_t position);
+
+/* Adds what the prediction error at half `i` of the cell says about the timing. */
+void sweep_weigh_timing(sweep *each, const response *shape, tracker_path best,
+                        tracker_view view, int i, const cfloat *error, int rx_antennas);
+
+/* At the end of a cell. While the channel estimates are `settling`, the loops stand
+ * still. */
+void lock_update(lock *held, const sweep *done, tracker_path best, int gains,
+                 double noise, bool settling);
+
+#endif
