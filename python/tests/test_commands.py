@@ -188,11 +188,13 @@ def test_output_never_overwrites_an_input(line):
 
 
 @pytest.mark.parametrize("line", ["tx f0 --output new", "rx air --output new"])
-def test_a_full_disk_leaves_nothing_that_looks_whole(line):
+def test_a_full_disk_leaves_nothing_that_looks_whole(line, monkeypatch):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
     on_the_air()
+    # Python would leave its own caches cut short, and break every later test.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     ran = subprocess.run(
         COMMAND + line.split(), capture_output=True, preexec_fn=small_disk
     )
