@@ -7,5 +7,6 @@ cd "$(dirname "$(readlink -f "$0")")/.."
 
 status=0
 [ $# -gt 1 ] || ctest --test-dir "$1" -j "$(nproc)" --output-on-failure || status=$?
-python3 -m pytest -q -n "$(nproc)" --dist load "${@:2}"
+# One worker more than the cores, since the examples and the radios run at a set pace.
+python3 -m pytest -q -n "$(($(nproc) + 1))" --dist load "${@:2}"
 exit $status
