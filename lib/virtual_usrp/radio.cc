@@ -17,6 +17,7 @@ namespace
 
 constexpr double PLANNING =
     0.005; // air time that passes before a planning host is awaited
+constexpr int IDLE_POLLS = 100;
 constexpr double COMPANY_TIMEOUT = 120;
 
 double number(const uhd::device_addr_t &args, const std::string &key, double otherwise,
@@ -114,8 +115,17 @@ void radio::settle_time()
 void radio::plan_from(double air_time)
 {
     hold &held = own().planning;
-    if (!listening)
+    if (d_polls_left > 0)
+        d_polls_left--;
+    else if (!listening)
         held.set(std::max(held.until, air_time + PLANNING), given.patience);
+}
+
+void radio::await_burst(double air_time)
+{
+    d_polls_left = IDLE_POLLS;
+    if (!listening)
+        own().planning.set(air_time, given.patience);
 }
 
 double radio::coerced_rate(double wanted) const

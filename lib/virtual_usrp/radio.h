@@ -58,6 +58,10 @@ struct radio {
     //! The host is about to act on the time that it has read, so the air waits for it.
     void plan_from(double air_time);
 
+    //! After a timed burst the next may follow at once, so the air waits at its very end.
+    //! A host that only polls the time has no more to send, and is then let go.
+    void await_burst(double air_time);
+
     double coerced_rate(double wanted) const;
     void retune(bool transmit);
     void publish(); //!< shows the transmitter's settings to the other radios
@@ -75,6 +79,7 @@ private:
     double d_epoch;      // the air time at which our own time was zero
     double d_next_epoch; // from the PPS at d_time_changes on
     double d_time_changes;
+    int d_polls_left = 0; // before an awaited burst is given up on
 };
 
 //! Tries `done`, with the air locked, until it is true or `timeout` seconds have passed.

@@ -133,8 +133,8 @@ private:
         double end = double(d_next) / own.rate;
         if (d_state == state::sending)
             report(end, uhd::async_metadata_t::EVENT_CODE_BURST_ACK);
-        if (d_state == state::sending && d_timed) // the host is likely to time another
-            d_radio->plan_from(end);
+        if (d_state == state::sending && d_timed)
+            d_radio->await_burst(end);
         own.sending.release();
         d_state = state::idle;
     }

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Properties over random settings. The examples are the same on every run."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import paper_model as paper
 from gnuradio import dstbc
@@ -101,6 +104,7 @@ def test_packets_arrive_at_any_scale_in_any_pieces(
 @seeded
 @given(st.binary(min_size=1, max_size=300), st.integers(1, 40), generators)
 def test_any_chunks_in_any_order_rebuild_what_they_cover(tmp_path, data, size, rng):
+    tmp_path = Path(tempfile.mkdtemp(dir=tmp_path))
     (tmp_path / "sent").write_bytes(data)
     chunks, box = FileChunks(tmp_path / "sent", size), Mailbox(tmp_path, 0)
     arrived = rng.integers(len(chunks), size=2 * len(chunks))

@@ -6,8 +6,8 @@ import time
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, uhd
-from gnuradio.dstbc.messages import Inbox
+from gnuradio import blocks, dstbc, gr, uhd
+from gnuradio.dstbc.messages import Inbox, pdu
 from helpers import tag, wait_for
 
 
@@ -40,6 +40,23 @@ def a_timed_burst_and_a_timed_retune_happen_on_time():
     hertz = np.angle(samples[1:] * samples[:-1].conj()) * 1e6 / (2 * np.pi)
     assert hertz[21_000:47_000].mean() == pytest.approx(0, abs=5)
     assert hertz[53_000:79_000].mean() == pytest.approx(1e4, abs=5)
+
+
+def the_air_waits_for_a_slow_host_between_timed_bursts():
+    sink, graph, inbox = radio(uhd.usrp_sink, "f"), gr.top_block(), Inbox()
+    scheme, events = dstbc.Scheme("single"), []
+    sender, length = dstbc.transmitter(scheme, 0), dstbc.Modulator(scheme, 0).length(0)
+    graph.connect(sender, sink)
+    graph.msg_connect(sink, "async_msgs", inbox, "in")
+    graph.start()
+    start = sink.get_time_now().get_real_secs() + 0.05
+    for count in range(3):
+        sender._post(pmt.intern("in"), pdu(b"", 0, start + count * (length + 20) / 1e6))
+        wait_for(lambda: events.extend(map(str, inbox.take())) or len(events) > count)
+        time.sleep(0.05)
+    graph.stop()
+    graph.wait()
+    assert ["burst_ack" in event for event in events] == [True] * 3, events
 
 
 def a_burst_that_is_not_fed_underflows():
@@ -94,6 +111,7 @@ def time_can_be_set_at_an_unknown_pps():
 
 time_can_be_set_at_an_unknown_pps()
 a_timed_burst_and_a_timed_retune_happen_on_time()
+the_air_waits_for_a_slow_host_between_timed_bursts()
 a_burst_that_is_not_fed_underflows()
 a_reader_that_pauses_overflows_with_a_jump_in_time()
 two_channels_one_way_and_one_the_other_are_refused()
