@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Removes what `install` listed, Python's caches of it, and the folders that are ours.
+# Removes what `install` listed, Python's caches of it, and the folders left empty.
 if(NOT EXISTS ${MANIFEST})
     message(FATAL_ERROR "Nothing was installed from this build tree")
 endif()
@@ -17,7 +17,7 @@ foreach(folder ${FOLDERS})
     if(folder MATCHES "/gnuradio/dstbc(/[a-z]+)?$")
         file(REMOVE_RECURSE "${folder}/__pycache__")
     endif()
-    while(folder MATCHES "(dstbc|/uhd)(/[a-z]+)*$")
+    while(folder MATCHES "(dstbc|/gnuradio|/uhd|/cmake|/pkgconfig|/doc)(/[a-z]+)*$")
         execute_process(COMMAND rmdir "${folder}" ERROR_QUIET) # only if it is empty
         get_filename_component(folder "${folder}" DIRECTORY)
     endwhile()

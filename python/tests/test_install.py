@@ -2,6 +2,7 @@
 """The installed copy: its command, programs built against it, and removal."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -56,7 +57,10 @@ def test_a_private_prefix_runs_with_no_variables_and_uninstalls_cleanly(prefix):
     assert list(prefix.glob("lib/*/*/gnuradio/dstbc/_native.pyi"))
     shell(f"cmake -DMANIFEST=manifest -P '{ROOT}/cmake/Uninstall.cmake'")
     left = [str(path.relative_to(prefix)) for path in prefix.rglob("*")]
-    assert [name for name in left if "dstbc" in name or (prefix / name).is_file()] == []
+    assert all(
+        re.fullmatch(r"(bin|include|share|lib)(/python.*s|/python[.3\d]*)?", n)
+        for n in left
+    ), left
 
 
 @pytest.mark.parametrize("place", ["/usr", "/usr/local"])

@@ -131,6 +131,13 @@ def test_bad_arrays_say_why(call, words):
         call()
 
 
+@pytest.mark.parametrize("method, users", [(2, 5), (3, 6)])
+def test_the_number_of_users_that_a_refusal_suggests_works(method, users):
+    with pytest.raises(ValueError, match=f"at most {users} users"):
+        made(dstbc.mmpl_decoder, delays=np.arange(9) / 9, method=method)
+    made(dstbc.mmpl_decoder, delays=np.arange(users) / users, method=method)
+
+
 def test_numpy_values_tuples_and_capitals_are_taken():
     scheme = dstbc.Scheme("Alamouti", " QPSK", np.float32(0.4))
     decoder = dstbc.mmpl_decoder(scheme, np.array([0, 0.5], "f"), np.int8(9), np.int64(3))

@@ -78,6 +78,23 @@ static double megabytes(double floats)
     return floats * sizeof(float) / 0x1p20;
 }
 
+/* Of one metric with `users` in its state. */
+static double table_megabytes(double matrices, int users, int table_rank)
+{
+    return megabytes(pow(matrices, 2 * users) * (pow(users * table_rank, 2) + 1));
+}
+
+static int most_users(const engine_request *request, int table_rank)
+{
+    const dstbc_scheme *scheme = request->link->schemes[0];
+    int users = DSTBC_MAX_BLOCK_BITS / scheme->block_bits;
+    while (users > 1 && request->settings->method != 3 &&
+           table_megabytes(scheme->matrices, users, table_rank) >
+               DSTBC_MAX_SEARCH_MEGABYTES)
+        users--;
+    return users;
+}
+
 static dstbc_status check_size(const engine_request *request, int users, int table_rank)
 {
     const dstbc_decoder_settings *settings = request->settings;
@@ -89,9 +106,9 @@ static dstbc_status check_size(const engine_request *request, int users, int tab
             "decoder '%s' with %d users has %.6g states; it must have at most %d. Use "
             "decoder 'tracking' or 'itic', or at most %d users",
             settings->decoder, users, states, DSTBC_MAX_TRELLIS_STATES,
-            DSTBC_MAX_BLOCK_BITS / request->link->schemes[0]->block_bits);
-    double table =
-        megabytes(searches * states * states * (pow(users * table_rank, 2) + 1));
+            most_users(request, table_rank));
+    double table = searches * table_megabytes(request->link->schemes[0]->matrices, users,
+                                              table_rank);
     if (settings->method != 3 && table > DSTBC_MAX_SEARCH_MEGABYTES)
         return FAIL(request->error, DSTBC_TOO_LARGE,
                     "method %d of decoder '%s' has %.0f hypotheses a block here, in a "
