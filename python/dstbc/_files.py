@@ -10,6 +10,9 @@ from typing import BinaryIO, Iterable, Iterator
 PathLike = str | os.PathLike[str]
 
 
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
 def text_of(data: bytes) -> str:
     """UTF-8, 16 or 32, with or without a mark. Other code pages keep their ASCII."""
     return data.decode(json.detect_encoding(data), "replace")

@@ -9,12 +9,10 @@ from typing import Any, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ._files import PathLike, whole_file
+from ._files import PLOT_SUFFIXES, PathLike, whole_file
 from .bursts import Packet
 from .design import RotationSearch
 from .simulation import Point
-
-SUFFIXES = (".png", ".svg", ".pdf")
 
 # decoder: label, colour, marker
 STYLES = {
@@ -44,8 +42,8 @@ def new_axes(xlabel: str, ylabel: str, title: str, size: Any = (7, 4.4)) -> Any:
 
 def check_suffix(path: PathLike) -> str:
     suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise ValueError(f"the plot {path} must end in one of {', '.join(SUFFIXES)}")
+    if suffix not in PLOT_SUFFIXES:
+        raise ValueError(f"the plot {path} must end in one of {', '.join(PLOT_SUFFIXES)}")
     return suffix
 
 

@@ -79,16 +79,3 @@ def off_the_network():
     if not _has_namespaces():
         pytest.skip("no empty network namespace can be made here (unshare -rn)")
     return ["unshare", "-rn"]
-
-
-def simulated_frames(curve, snr_db, frames):
-    """The simulator's y, channel, sent bits and decided bits, each with a row a frame."""
-    simulator, users = curve.simulator(snr_db), len(curve.delays)
-    antennas = curve.rx_antennas, curve.scheme.tx_antennas
-    y = np.empty((frames, antennas[0], simulator.frame_size()), np.complex64)
-    channel = np.empty((frames, users, *antennas), np.complex64)
-    bits = curve.frame_blocks * curve.scheme.bits_per_block
-    sent, decided = np.empty((2, frames, users, bits), np.uint8)
-    for f in range(frames):
-        simulator.inspect(f, y[f], channel[f], sent[f], decided[f])
-    return y, channel, sent, decided

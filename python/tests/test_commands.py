@@ -14,7 +14,7 @@ from gnuradio.dstbc.bench.baseline import Baseline
 from gnuradio.dstbc.cli import values
 from gnuradio.dstbc.recordings import open_recording
 from gnuradio.dstbc.simulation import Curve
-from helpers import COMMAND, command, random_file, simulated_frames, wait_for
+from helpers import COMMAND, command, random_file, wait_for
 from recording_forms import sigmf
 
 
@@ -275,7 +275,7 @@ def test_a_mistake_exits_2_with_its_cause(line, words):
 
 @pytest.mark.parametrize("decoder", ["itic", "mmpl"])
 def test_the_benchmarks_baseline_is_a_real_decoder(decoder):
-    y, _, _, decided = simulated_frames(Curve(decoder), 6, 100)
+    y, _, _, decided = Curve(decoder).frames(6, 100)
     assert np.mean(Baseline(dstbc.Scheme(), decoder, 6, 2).decode(y) == decided) > 0.9995
 
 

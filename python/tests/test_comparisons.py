@@ -8,7 +8,6 @@ import paper_model as paper
 import pytest
 from gnuradio import dstbc
 from gnuradio.dstbc.simulation import Curve
-from helpers import simulated_frames
 from scipy.special import comb
 
 SCHEME = dstbc.Scheme()
@@ -79,7 +78,7 @@ def plain_frames(blocks):
 def test_coherent_decoders_match_a_brute_force_search(decoder):
     delays = [0.7, 0.4]
     curve = Curve(decoder, delays=delays, frame_blocks=3)
-    y, channels, sent, decided = simulated_frames(curve, 0, 200)
+    y, channels, sent, decided = curve.frames(0, 200)
     choices, waves = plain_frames(3)
     weights = 1 if decoder == "ml" else np.resize(paper.widths(delays), y.shape[2])
     for values, channel, got in zip(y, channels, paper.to_indices(decided, 2)):
@@ -97,7 +96,7 @@ def test_coherent_decoders_match_a_brute_force_search(decoder):
 
 
 def test_zero_forcing_inverts_the_joint_channel():
-    y, channels, sent, decided = simulated_frames(Curve("zf"), 3, 30)
+    y, channels, sent, decided = Curve("zf").frames(3, 30)
     for values, channel, got in zip(y, channels, decided):
         h = channel.transpose(1, 0, 2)  # antenna, user, transmit antenna
         second = np.stack([h[..., 1].conj(), -h[..., 0].conj()], axis=-1)
@@ -128,7 +127,7 @@ def iuif_costs(codebook, y):
 @pytest.mark.parametrize("decoder", ["m3bl", "iuif"])
 @pytest.mark.parametrize("method", [1, 2, 3])
 def test_the_reconstructions_follow_their_definitions(decoder, method):
-    y, _, _, decided = simulated_frames(Curve(decoder, method), 8, 10)
+    y, _, _, decided = Curve(decoder, method).frames(8, 10)
     books = [
         paper.psk_codebook(paper.alamouti, 2, 1, turn * np.pi / 4) for turn in (1, 3)
     ]

@@ -12,7 +12,7 @@ import pytest
 from gnuradio import dstbc
 from gnuradio.dstbc.simulation import Curve, load_results
 from gnuradio.dstbc.simulation.counts import Counts
-from helpers import COMMAND, DATA, command, simulated_frames, wait_for
+from helpers import COMMAND, DATA, command, wait_for
 from test_frame_blocks import DECODERS, DELAYS, Link, random_bits
 
 SCHEME = dstbc.Scheme()
@@ -35,9 +35,7 @@ def test_json_has_a_row_for_each_point_and_decoders_share_their_channels():
     assert all(
         r["ber_low"] < r["ber"] == r["errors"] / 12800 < r["ber_high"] for r in rows
     )
-    seen = [
-        simulated_frames(Curve(name), 5, 3)[1:3] for name in ("itic", "tracking", "ml")
-    ]
+    seen = [Curve(name).frames(5, 3)[1:3] for name in ("itic", "tracking", "ml")]
     assert all((a == b).all() for other in seen for a, b in zip(other, seen[0]))
 
 

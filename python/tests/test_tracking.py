@@ -6,7 +6,6 @@ import paper_model as paper
 import pytest
 from gnuradio import dstbc
 from gnuradio.dstbc.simulation import Curve
-from helpers import simulated_frames
 
 
 def ber(decoder, snr_db, frames, delays=(0, 0.5), modulation="bpsk", **link):
@@ -53,7 +52,7 @@ def test_rrc_is_within_half_a_db_of_rect(delay, blocks):
 
 def test_users_that_look_alike_are_not_swapped():
     curve = Curve("tracking", delays=(0, 0.02))
-    _, _, sent, decided = simulated_frames(curve, 8, 4000)
+    _, _, sent, decided = curve.frames(8, 4000)
     errors, if_swapped = ((s != decided).sum(axis=(1, 2)) for s in (sent, sent[:, ::-1]))
     assert np.sum(if_swapped < errors) <= 1
 
@@ -99,7 +98,7 @@ def test_it_decodes_every_scheme(code, modulation, users, antennas):
 )
 def test_soft_bits_are_calibrated(decoder, modulation, snr_db, frames):
     scheme = dstbc.Scheme(modulation=modulation)
-    y, _, sent, _ = simulated_frames(Curve("itic", scheme=scheme), snr_db, frames)
+    y, _, sent, _ = Curve("itic", scheme=scheme).frames(snr_db, frames)
     ratios = dstbc.decode(scheme, y, [0, 0.5], snr_db, decoder, soft=True)
     hard = dstbc.decode(scheme, y, [0, 0.5], snr_db, decoder)
     assert np.mean((ratios > 0) == hard) > 0.9999

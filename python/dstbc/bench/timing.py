@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Callable, Iterator, Sequence
 
-import numpy as np
-
 from .._arguments import Array
 from ..simulation import Curve
 
@@ -52,14 +50,7 @@ class Effort:
 
 def frames_of(curve: Curve, snr_db: float, count: int) -> Array:
     """(count, M, n) sampled frames from the simulator."""
-    simulator = curve.simulator(snr_db)
-    users = np.size(curve.delays)
-    y = np.empty((count, curve.rx_antennas, simulator.frame_size()), np.complex64)
-    channel = np.empty(users * curve.rx_antennas * curve.scheme.tx_antennas, np.complex64)
-    bits = np.empty(users * curve.frame_blocks * curve.scheme.bits_per_block, np.uint8)
-    for frame in range(count):
-        simulator.inspect(frame, y[frame], channel, bits, bits.copy())
-    return y
+    return curve.frames(snr_db, count)[0]
 
 
 @contextmanager

@@ -4,13 +4,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .._files import check_outputs
+from .._files import PLOT_SUFFIXES, check_outputs
 from ..simulation.figures import FIGURES, FULL_FLOOR, QUICK_FLOOR
+from ..simulation.results import DATA_SUFFIXES
 from . import options, sim, values
 from .options import option
 from .output import DONE
 
-_FORMATS = ("png", "svg", "pdf", "csv", "json")
+_FORMATS = [suffix[1:] for suffix in PLOT_SUFFIXES + DATA_SUFFIXES]
 
 
 def add_arguments(parser: ArgumentParser) -> None:

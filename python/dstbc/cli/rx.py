@@ -10,7 +10,7 @@ from typing import Any, Callable
 
 from .._files import check_outputs
 from ..bursts import Receiver
-from ..recordings import Recording, RecordingWriter, open_recording
+from ..recordings import Gap, Recording, RecordingWriter, open_recording
 from . import options, values
 from .options import option
 from .output import DONE, FAILED, say
@@ -123,7 +123,7 @@ def _listen(radio: Any, arguments: Namespace, reception: Reception, goal: Goal) 
         if samples == 0:
             say(f"listening at {radio.frequency / 1e6:g} MHz; Ctrl-C stops")
         reception.take(piece)
-        samples += piece.shape[1] if hasattr(piece, "shape") else piece.missing
+        samples += piece.missing if isinstance(piece, Gap) else piece.shape[1]
         show()
         quiet = (reception.quiet_samples or 0) / radio.sample_rate
         if (

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Sequence
 
-from .._files import check_outputs
+from .._files import PLOT_SUFFIXES, check_outputs
 from ..simulation import DECODERS, Point, Sweep, save_results
 from ..simulation.results import DATA_SUFFIXES
 from ..simulation.sweep import curves_of
@@ -15,7 +15,7 @@ from .options import option
 from .output import DONE, table
 
 _MOST_FRAMES = 1_000_000  # when only the frames with errors are given
-_SUFFIXES = DATA_SUFFIXES + (".png", ".svg", ".pdf")
+_SUFFIXES = DATA_SUFFIXES + PLOT_SUFFIXES
 _PASSED_ON = (
     "rx_antennas gains_db frame_blocks doppler rician_k window exhaustive paths "
     "decision_delay expected_doppler seed"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments as take
@@ -62,6 +63,20 @@ class Curve:
             snr_db=take.real("snr_db", snr_db),
             **self._exact,
         )
+
+    def frames(self, snr_db: float, count: int) -> tuple[take.Array, ...]:
+        """The samples, the channel, the bits sent and the bits decided, by frame."""
+        simulator, exact = self.simulator(snr_db), self._exact
+        users, antennas = len(exact["delays"]), exact["rx_antennas"]
+        y = np.empty((count, antennas, simulator.frame_size()), np.complex64)
+        channel = np.empty(
+            (count, users, antennas, self.scheme.tx_antennas), np.complex64
+        )
+        bits = exact["frame_blocks"] * self.scheme.bits_per_block
+        sent, decided = np.empty((2, count, users, bits), np.uint8)
+        for f in range(count):
+            simulator.inspect(f, y[f], channel[f], sent[f], decided[f])
+        return y, channel, sent, decided
 
     def describe(self) -> dict[str, Any]:
         """The settings as plain values. `method` is None for a decoder with none."""
