@@ -118,26 +118,30 @@ void acquisition_release(acquisition *self)
     }
 }
 
-static void scan_carrier(acquisition *self, int64_t first, int bin, sighting *best)
+static void scan_carrier(acquisition *self, int64_t first, int user, int bin,
+                         sighting *best)
 {
     memset(self->scores, 0, sizeof self->scores);
     for (int m = 0; m < self->rx_antennas; m++) {
         const cfloat *shifted =
             self->spectra + m * 2 * SCAN_SIZE + (bin * BIN_SHIFT & (SCAN_SIZE - 1));
         for (int a = 0; a < self->tx_antennas; a++) {
-            self->run->multiply(self->backward.in, shifted,
-                                self->filters +
-                                    (best->user * self->tx_antennas + a) * SCAN_SIZE,
-                                SCAN_SIZE);
+            self->run->multiply(
+                self->backward.in, shifted,
+                self->filters + (user * self->tx_antennas + a) * SCAN_SIZE, SCAN_SIZE);
             fftwf_execute(self->backward.plan);
             self->run->add_energy(self->scores, self->backward.out, HOP);
         }
     }
-    uint32_t lag = 0;
-    volk_32f_index_max_32u_u(&lag, self->scores, HOP);
-    double share = (double)self->scores[lag] / (SCAN_TEMPLATE * self->rx_antennas);
-    if (share > best->share)
-        *best = (sighting){best->user, (double)(first + lag), bin * BIN, share};
+    for (int part = 0; part < HOP_PARTS; part++) {
+        uint32_t from = part * (HOP / HOP_PARTS);
+        uint32_t lag = 0;
+        volk_32f_index_max_32u_u(&lag, self->scores + from, HOP / HOP_PARTS);
+        lag += from;
+        double share = (double)self->scores[lag] / (SCAN_TEMPLATE * self->rx_antennas);
+        if (share > best[part].share)
+            best[part] = (sighting){user, (double)(first + lag), bin * BIN, share};
+    }
 }
 
 int acquisition_scan(acquisition *self, const residual *left, int64_t first,
@@ -152,10 +156,16 @@ int acquisition_scan(acquisition *self, const residual *left, int64_t first,
     }
     int count = 0;
     for (int user = 0; user < self->users; user++) {
-        matches[count] = (sighting){.user = user};
+        sighting best[HOP_PARTS] = {0};
         for (int bin = -self->bins; bin <= self->bins; bin++)
-            scan_carrier(self, first, bin, &matches[count]);
-        count += matches[count].share > self->worth_confirming;
+            scan_carrier(self, first, user, bin, best);
+        /* Not those after the best, which would only delay taking it. */
+        double to_beat = self->worth_confirming;
+        for (int part = 0; part < HOP_PARTS; part++) {
+            if (best[part].share > to_beat)
+                matches[count++] = best[part];
+            to_beat = fmax(to_beat, best[part].share);
+        }
     }
     return count;
 }

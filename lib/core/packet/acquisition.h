@@ -14,6 +14,9 @@ enum {
     SCAN_SIZE = 512, /* halves that a scan reads */
     SCAN_TEMPLATE = 96,
     HOP = SCAN_SIZE - SCAN_TEMPLATE, /* starts that a scan covers */
+    /* A scan matches each part of its hop apart. A burst's own data can mimic a preamble,
+     * and would otherwise hide the real one before it. */
+    HOP_PARTS = 2,
     PREAMBLE_HALVES = 2 * PREAMBLE_SYMBOLS,
     TIMING_REACH = 4, /* halves by which confirming can move a start, at most */
     CONFIRM_SIZE =
@@ -35,7 +38,8 @@ acquisition *acquisition_create(pool *memory, const kernels *run,
                                 const response *shape);
 void acquisition_release(acquisition *self);
 
-/* Writes the matches worth confirming, at most one for each user, and counts them. */
+/* Writes the matches worth confirming, at most HOP_PARTS for each user, and counts
+ * them. */
 int acquisition_scan(acquisition *self, const residual *left, int64_t first,
                      sighting *matches);
 

@@ -32,7 +32,7 @@ struct dstbc_receiver {
     int64_t scan;    /* the first start that the next scan covers */
     int64_t settled; /* no scan will go back before this */
     int matches;     /* from this scan, or -1 before it */
-    sighting match[DSTBC_MAX_BURST_USERS];
+    sighting match[HOP_PARTS * DSTBC_MAX_BURST_USERS];
 
     dstbc_user_counts counts[DSTBC_MAX_BURST_USERS];
     uint8_t payload[DSTBC_MAX_PAYLOAD];
