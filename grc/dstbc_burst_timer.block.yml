@@ -24,6 +24,16 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: slot
+    label: Slot (seconds; 0 for none)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if slot else 'part' }
+-   id: delay
+    label: Delay (seconds)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if slot else 'part' }
 
 inputs:
 -   label: in
@@ -39,6 +49,8 @@ outputs:
 
 asserts:
 - ${ 'Type the id of the USRP Sink' and (radio.isidentifier()) }
+- ${ 'Slot must be 0, or 0.0001 to 1 second' and (slot == 0 or 1e-4 <= slot <= 1) }
+- ${ 'Delay must be from 0 to the slot' and (0 <= delay <= slot) }
 
 templates:
     imports: from gnuradio import dstbc
@@ -48,15 +60,24 @@ templates:
             antennas=${antennas},
             lead=${lead},
             frequency=${frequency},
+            slot=${slot},
+            delay=${delay},
         )
+    callbacks:
+    - set_delay(${delay})
 
 documentation: >-
     Gives each burst a time, so that a radio's channels start together. Put it between a
-    Transmitter and the USRP Sink, and type that sink's id.
+    Transmitter or a Framer and the USRP Sink, and type that sink's id.
 
 
     With a frequency, it checks the radio before the first burst, and tunes it again if
     opening the stream has moved it.
+
+
+    With a slot, bursts start on a grid that begins at each PPS pulse, after the delay.
+    Radios that share a PPS then send together, from about three seconds on. Set the
+    sink's time source to External, and make the slot longer than a burst.
 
 
     In: tagged bursts.

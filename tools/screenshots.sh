@@ -20,7 +20,7 @@ cd "$HOME"
 export XDG_RUNTIME_DIR=$HOME
 shrink() { convert "$1.png" +dither -colors 96 -strip "PNG8:$pictures/$1.png"; }
 
-[ $# -gt 0 ] || set -- chat crowded_band $(basename -s .grc "$root"/examples/labs/*.grc)
+[ $# -gt 0 ] || set -- chat crowded_band usrp_frames $(basename -s .grc "$root"/examples/labs/*.grc)
 for name; do
     file=$(find "$root/examples" -name "$name.grc")
     "$root/run" python "$root/python/tests/canvas.py" "$file" --pictures .
@@ -28,6 +28,7 @@ for name; do
 
     "$root/run" python "$(command -v grcc)" -o . "$file" >/dev/null
     case $name in
+    usrp_frames) settings=() ;;
     usrp_*) continue ;; # these need each other; lab 6 has the same displays
     crowded_band) settings=(wifi_db=10 power_db=10) ;;
     *) settings=() ;;

@@ -45,6 +45,8 @@ DSTBC_API dstbc_status dstbc_decoder_set_delays(dstbc_decoder *decoder, dstbc_li
 DSTBC_API dstbc_status dstbc_decoder_set_gains_db(dstbc_decoder *decoder,
                                                   dstbc_list gains_db,
                                                   dstbc_error *error);
+DSTBC_API dstbc_status dstbc_decoder_set_cfo(dstbc_decoder *decoder, dstbc_list cfo,
+                                             dstbc_error *error);
 
 /* Decodes whole frames. `y` is [frames][rx_antennas][frame symbols * users] and `out` is
  * [frames][users][frame_blocks * block_bits], of uint8_t or, when soft, of float. */

@@ -9,6 +9,7 @@ enum {
     DSTBC_MAX_RX_ANTENNAS = 16,
     DSTBC_MAX_BLOCK_BITS = 12,
     DSTBC_MAX_FRAME_BLOCKS = 1000000,
+    DSTBC_MAX_FRAMED_SAMPLES = 1 << 22, /* in the data blocks of a framer's burst */
     DSTBC_MAX_SPS = 1024,
     DSTBC_MAX_DELAY = 10000, /* symbols */
     DSTBC_MAX_ECHOES = 32,

@@ -1,16 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "frame_info.h"
 #include "stream_shell.h"
 
 #include <dstbc/decoder.h>
 #include <gnuradio/dstbc/decoders.h>
 
 #include <algorithm>
+#include <type_traits>
 #include <utility>
 
 namespace gr::dstbc
 {
 namespace
 {
+
+// Cycles per block between the users' carriers, past which ITIC and MMPL lose over 1 dB.
+constexpr double CFO_TOLERANCE = 0.02;
 
 template <class Interface>
 class decoder_impl : public Interface, public stream_shell
@@ -82,6 +87,46 @@ private:
                 dropped, cause);
     }
 
+    bool take_tag(const gr::tag_t &tag, uint64_t offset) override
+    {
+        if (!pmt::eq(tag.key, FRAME_INFO))
+            return true;
+        frame_info info = frame_info::from(tag.value);
+        if (uint64_t(info.frame_blocks) != d_frame_blocks)
+            throw std::invalid_argument(
+                fmt::format("the frame has {} blocks, but this decoder is set to {}",
+                            info.frame_blocks, d_frame_blocks));
+        checked(dstbc_decoder_set_delays, d_core.get(), as_list(info.delays));
+        checked(dstbc_decoder_set_gains_db, d_core.get(), as_list(info.gains_db));
+        checked(dstbc_decoder_set_snr_db, d_core.get(), info.snr_db);
+        if constexpr (std::is_same_v<Interface, tracking_decoder>)
+            checked(dstbc_decoder_set_cfo, d_core.get(), as_list(info.cfo));
+        else
+            check_cfo(info);
+        for (size_t j = 0; j < d_out.size(); j++)
+            add_item_tag(j, offset, FRAME_NUMBER,
+                         pmt::cons(pmt::from_long(long(j)),
+                                   pmt::from_long(long(info.numbers[j]))));
+        return true;
+    }
+
+    void check_cfo(const frame_info &info)
+    {
+        auto [lowest, highest] = std::minmax_element(info.cfo.begin(), info.cfo.end());
+        double spread = *highest - *lowest;
+        double most = CFO_TOLERANCE / d_info.tx_antennas;
+        if (spread <= most || std::exchange(d_warned_of_cfo, true))
+            return;
+        d_logger->warn(
+            "the users' CFOs differ by {:.3f} cycles per symbol{}, and this decoder "
+            "tolerates {:.3f}. Give the transmitters one 10 MHz reference, raise the "
+            "symbol rate, or use the tracking decoder",
+            spread,
+            info.symbol_rate > 0 ? fmt::format(" ({:.0f} Hz)", spread * info.symbol_rate)
+                                 : "",
+            most);
+    }
+
     uint64_t next_place() const override
     {
         uint64_t block =
@@ -97,6 +142,7 @@ private:
     uint64_t d_frame_blocks;
     dstbc_scheme_info d_info;
     bool d_warned_of_scale = false;
+    bool d_warned_of_cfo = false;
 };
 
 dstbc_decoder_settings link_settings(const char *decoder, const dstbc::scheme &scheme,

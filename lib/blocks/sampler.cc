@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "frame_info.h"
 #include "stream_shell.h"
 
 #include <dstbc/sampler.h>
@@ -15,7 +16,7 @@ public:
     sampler_impl(handle<dstbc_sampler> core, const dstbc_sampler_settings &settings)
         : gr::block("dstbc_sampler", ports(settings.rx_antennas),
                     ports(settings.rx_antennas)),
-          d_core(std::move(core))
+          d_core(std::move(core)), d_sps(settings.sps)
     {
         set_up(0, settings.delays.count, settings.sps);
     }
@@ -41,7 +42,21 @@ private:
     void frame_starts() override { dstbc_sampler_realign(d_core.get()); }
     uint64_t next_place() const override { return dstbc_sampler_position(d_core.get()); }
 
+    bool take_tag(const gr::tag_t &tag, uint64_t /*offset*/) override
+    {
+        if (pmt::eq(tag.key, FRAME_INFO)) {
+            frame_info info = frame_info::from(tag.value);
+            if (info.sps != d_sps)
+                throw std::invalid_argument(fmt::format(
+                    "the frame has {} samples per symbol, but this sampler is set to {}",
+                    info.sps, d_sps));
+            checked(dstbc_sampler_set_delays, d_core.get(), as_list(info.delays));
+        }
+        return true;
+    }
+
     handle<dstbc_sampler> d_core;
+    int d_sps;
     std::vector<const dstbc_complex *> d_in;
     std::vector<dstbc_complex *> d_out;
 };

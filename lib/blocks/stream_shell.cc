@@ -40,6 +40,19 @@ void stream_shell::tag_outputs(uint64_t offset, const pmt::pmt_t &key,
         add_item_tag(port, offset, key, value);
 }
 
+void stream_shell::move_tag(const gr::tag_t &tag, uint64_t offset)
+{
+    try {
+        if (take_tag(tag, offset) &&
+            (d_frame_items == 0 || !pmt::eq(tag.key, FRAME_START)))
+            tag_outputs(offset, tag.key, tag.value);
+    } catch (const std::exception &problem) {
+        if (worth_logging(++d_bad_tags))
+            d_logger->warn("ignored a {} tag: {}", pmt::write_string(tag.key),
+                           problem.what());
+    }
+}
+
 void stream_shell::advance(const gr_vector_const_void_star &inputs,
                            gr_vector_void_star &outputs, dstbc_progress &done,
                            size_t until, size_t room)
@@ -86,9 +99,7 @@ int stream_shell::general_work(int noutput_items, gr_vector_int &ninput_items,
         }
         d_untagged = tag->offset + 1;
         for (; tag != next; ++tag)
-            if (d_frame_items == 0 || !pmt::eq(tag->key, FRAME_START))
-                tag_outputs(nitems_written(0) + done.produced + next_place() - d_produced,
-                            tag->key, tag->value);
+            move_tag(*tag, nitems_written(0) + done.produced + next_place() - d_produced);
     }
     if (tag == d_tags.end() && reach(count) && !d_ended &&
         has_ended(*this, 0, int(inputs.size()), int(count))) {

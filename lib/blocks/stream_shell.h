@@ -33,22 +33,27 @@ protected:
     virtual bool has_output() const = 0;
     virtual void reset() = 0;
 
-    //! These three are called only when there is no output waiting.
+    //! These four are called only when there is no output waiting.
     virtual void frame_starts() {}
     virtual void input_ends() {}
+    //! Says whether the tag passes on, to the output's `offset`. If it throws, the tag is
+    //! logged and dropped.
+    virtual bool take_tag(const gr::tag_t & /*tag*/, uint64_t /*offset*/) { return true; }
     //! The output item, counted like `produced`, that the next input item belongs to.
     virtual uint64_t next_place() const = 0;
 
     uint64_t produced() const { return d_produced; }
+    void tag_outputs(uint64_t offset, const pmt::pmt_t &key, const pmt::pmt_t &value);
 
 private:
     void advance(const gr_vector_const_void_star &inputs, gr_vector_void_star &outputs,
                  dstbc_progress &done, size_t until, size_t room);
-    void tag_outputs(uint64_t offset, const pmt::pmt_t &key, const pmt::pmt_t &value);
+    void move_tag(const gr::tag_t &tag, uint64_t offset);
 
     uint64_t d_frame_items = 0;
     uint64_t d_produced = 0;
     uint64_t d_untagged = 0; //!< the first input item whose tags have not been moved
+    uint64_t d_bad_tags = 0;
     bool d_ended = false;
     std::vector<gr::tag_t> d_tags;
 };

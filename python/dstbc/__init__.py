@@ -10,6 +10,8 @@ from .air import Channel
 from .blocks import (
     channel,
     encoder,
+    frame_sync,
+    framer,
     itic_decoder,
     mmpl_decoder,
     receiver,
@@ -22,7 +24,8 @@ from .diagnosis import diagnose
 from .frames import Decoder, decode, encode, pulse_taps, sample
 from .interference import Interferer, interferer
 from .meters import ber_meter, packet_meter
-from .monitor import ber_panel, constellation, link_monitor
+from .monitor import ber_panel, constellation, frame_monitor, link_monitor, pattern_panel
+from .pattern import pattern_bits, pattern_source
 from .payloads import payloads
 from .scheme import CODES, MODULATIONS, DiversityWarning, Scheme
 from .simulation import simulate
@@ -53,6 +56,9 @@ __all__ = [
     "encoder",
     "file_receiver",
     "file_sender",
+    "frame_monitor",
+    "frame_sync",
+    "framer",
     "interferer",
     "itic_decoder",
     "kernel",
@@ -61,6 +67,9 @@ __all__ = [
     "mmpl_decoder",
     "modulate",
     "packet_meter",
+    "pattern_bits",
+    "pattern_panel",
+    "pattern_source",
     "payloads",
     "pulse_taps",
     "receive",

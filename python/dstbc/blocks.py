@@ -23,6 +23,53 @@ class encoder(_native.encoder):
         )
 
 
+class framer(_native.framer):
+    """The encoder's streams -> tagged bursts, each a frame behind the user's preamble.
+
+    `delay` moves each burst within its quiet edges, in symbols, rounded to a sample.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        user: int,
+        frame_blocks: int = 64,
+        sps: int = 8,
+        peak: float = 0,
+        delay: float = 0,
+    ) -> None:
+        super().__init__(
+            take.scheme(scheme),
+            take.whole("user", user),
+            take.whole("frame_blocks", frame_blocks),
+            take.whole("sps", sps),
+            take.real("peak", peak),
+            take.real("delay", delay),
+        )
+
+
+class frame_sync(_native.frame_sync):
+    """A radio's samples -> the framers' frames, tagged for the sampler and decoders."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        users: int,
+        rx_antennas: int,
+        frame_blocks: int = 64,
+        sps: int = 8,
+        max_cfo: float = 0.06,
+    ) -> None:
+        super().__init__(
+            take.scheme(scheme),
+            take.whole("users", users),
+            take.whole("rx_antennas", rx_antennas),
+            take.whole("frame_blocks", frame_blocks),
+            take.whole("sps", sps),
+            take.real("max_cfo", max_cfo),
+        )
+
+
 class channel(_native.channel):
     """Every user's antennas, user by user -> the receive antennas.
 

@@ -97,9 +97,9 @@ class PacketSink(gr.basic_block):  # type: ignore[misc]
 class Inbox(gr.basic_block):  # type: ignore[misc]
     """Holds the messages that come to its port `in` until they are taken."""
 
-    def __init__(self) -> None:
-        super().__init__("dstbc_inbox", None, None)
-        self._held: deque[Any] = deque()
+    def __init__(self, name: str = "dstbc_inbox", most: int | None = None) -> None:
+        super().__init__(name, None, None)
+        self._held: deque[Any] = deque(maxlen=most)
         self.message_port_register_in(_PORT)
         self.set_msg_handler(_PORT, self._hold)
 

@@ -94,9 +94,11 @@ def read(prefix=""):
     if arguments.picture:
         graph.grab().save(prefix + arguments.picture)
     rates = {
-        name: (panel.counts[1:] / panel.counts[0]).tolist()
+        name: [errors / bits if bits else None for errors, bits in panel.link_counts()]
         for name, panel in of_kind(dstbc.ber_panel).items()
     }
+    for monitor in of_kind(dstbc.frame_monitor).values():
+        rates["table"] = [[cell.text() for cell in row] for row in monitor.panel.cells]
     return rates or link_readings()
 
 
@@ -110,7 +112,7 @@ for receiver in of_kind(dstbc.receiver).values():
 
 for each in graphs:
     each.start()
-programs[arguments.files[-1].stem]["snippets_main_after_init"](graph)
+programs[arguments.files[-1].stem].get("snippets_main_after_init", id)(graph)
 graph.show()
 began, bits_before = time.monotonic(), 0
 for entry in arguments.type:

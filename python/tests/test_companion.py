@@ -184,6 +184,39 @@ def test_lab_6_moves_packets_between_three_usrps():
     assert min(readings(EXAMPLES["lab6_on_the_air"], changes=changes)["delivered"]) >= 99
 
 
+def waiting(name, **more):
+    """An example's own device arguments, with a long patience."""
+    blocks = yaml.safe_load(EXAMPLES[name].read_text())["blocks"]
+    return {
+        block["name"]: {"value": block["parameters"]["value"] + ' ",patience=200"'}
+        for block in blocks
+        if block["name"].startswith("device")
+    } | more
+
+
+@pytest.mark.parametrize("name", ["usrp_frames", "usrp_frames_one_radio"])
+def test_the_papers_link_crosses_usrps_and_itic_needs_the_delay(name):
+    flags = "--steps", "delay=0.5", "delay=0.0625"
+    apart, close = readings(
+        EXAMPLES[name], changes={name: waiting(name)}, flags=flags
+    ).values()
+    assert max(apart["meter"]) < 1e-4 and max(close["meter"][:2]) > 2e-4
+    for step, delay in (apart, 0.5), (close, 0.0625):
+        assert float(step["table"][1][2]) == pytest.approx(delay, abs=0.03)
+    assert np.mean([float(row[4]) for row in apart["table"]]) == pytest.approx(25, abs=3)
+
+
+def test_the_papers_transmitters_and_receiver_can_be_separate_programs():
+    names = "usrp_frames_transmitter", "usrp_frames_receiver"
+    second = yaml.safe_load(EXAMPLES[names[0]].read_text())
+    second["options"]["parameters"]["id"] = "second"
+    (path := Path("second.grc").resolve()).write_text(yaml.safe_dump(second))
+    changes = {name: waiting(name) for name in names}
+    changes["second"] = {**patient("device", first=1), "user": {"value": "1"}}
+    got = readings(EXAMPLES[names[0]], path, EXAMPLES[names[1]], changes=changes)
+    assert max(got["meter"]) < 1e-4
+
+
 @pytest.mark.parametrize("path", DESCRIPTORS, ids=lambda path: path.name)
 def test_a_descriptor_has_help_and_its_blocks_argument_names(path):
     descriptor = yaml.safe_load(path.read_text())

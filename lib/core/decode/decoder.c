@@ -74,6 +74,15 @@ dstbc_status dstbc_decoder_set_gains_db(dstbc_decoder *decoder, dstbc_list gains
     return retuned(decoder);
 }
 
+dstbc_status dstbc_decoder_set_cfo(dstbc_decoder *decoder, dstbc_list cfo,
+                                   dstbc_error *error)
+{
+    double values[DSTBC_MAX_USERS] = {0};
+    TRY(check_user_list(error, "cfo", cfo, decoder->link.users, 0.5, values));
+    memcpy(decoder->link.cfo, values, sizeof values);
+    return retuned(decoder);
+}
+
 static size_t item_size(const dstbc_decoder *self)
 {
     return self->soft ? sizeof(float) : sizeof(uint8_t);
@@ -97,7 +106,7 @@ static dstbc_status build(dstbc_decoder *self, pool *memory,
     TRY(dstbc_decoder_set_snr_db(self, settings->snr_db, error));
     TRY(dstbc_decoder_set_delays(self, settings->delays, error));
     TRY(dstbc_decoder_set_gains_db(self, settings->gains_db, error));
-    TRY(check_user_list(error, "cfo", settings->cfo, users, 0.5, self->link.cfo));
+    TRY(dstbc_decoder_set_cfo(self, settings->cfo, error));
     TRY(DECODERS[row].create(&self->engine, &request));
 
     self->soft = settings->soft;

@@ -5,6 +5,8 @@
 #include <gnuradio/dstbc/channel.h>
 #include <gnuradio/dstbc/decoders.h>
 #include <gnuradio/dstbc/encoder.h>
+#include <gnuradio/dstbc/frame_sync.h>
+#include <gnuradio/dstbc/framer.h>
 #include <gnuradio/dstbc/interferer.h>
 #include <gnuradio/dstbc/receiver.h>
 #include <gnuradio/dstbc/sampler.h>
@@ -30,6 +32,10 @@ void bind_blocks(py::module_ &module)
     using unlocked = py::call_guard<py::gil_scoped_release>;
 
     bind_block<encoder>(module, "encoder");
+    bind_block<framer>(module, "framer")
+        .def("set_delay", &framer::set_delay, py::arg("delay"), unlocked())
+        .def("length", &framer::length);
+    bind_block<frame_sync>(module, "frame_sync");
     bind_block<sampler>(module, "sampler")
         .def("set_delays", &sampler::set_delays, py::arg("delays"), unlocked());
     bind_block<channel>(module, "channel")

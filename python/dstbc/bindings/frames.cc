@@ -3,6 +3,7 @@
 #include "bindings.h"
 
 #include <dstbc/encoder.h>
+#include <dstbc/framer.h>
 #include <dstbc/sampler.h>
 #include <dstbc/sim.h>
 
@@ -142,6 +143,11 @@ void bind_simulator(py::module_ &module)
 
 void bind_frames(py::module_ &module)
 {
+    module.def("pattern_bits", [](int user, uint16_t number, py::ssize_t count) {
+        array<uint8_t> bits(count);
+        dstbc_pattern_bits(user, number, bits.mutable_data(), count);
+        return bits;
+    });
     module.def("encode", &encode);
     module.def("sample", &sample);
     bind_decoder(module);

@@ -2,6 +2,7 @@
 """The flowgraph's side of each window: it keeps what the window will ask for."""
 
 from collections import deque
+from functools import cached_property
 from typing import Any, Sequence
 
 import numpy as np
@@ -12,6 +13,8 @@ from .. import _native
 from .._arguments import Array, PulseLike
 from ..bursts import Receiver
 from ..diagnosis.stretch import STRETCH
+from ..messages import Inbox
+from ..pattern import FRAME_NUMBER, PatternReference
 from ..scheme import Scheme
 
 
@@ -76,12 +79,28 @@ class constellation(_native.tap):
         return ConstellationPanel(self)
 
 
+class frame_monitor(Inbox):
+    """The messages of `frame_sync` -> a table of each user's delay, CFO and SNR."""
+
+    def __init__(self, users: int = 2) -> None:
+        self.users = take.whole("users", users, 1, _native.MAX_USERS)
+        super().__init__("dstbc_frame_monitor", 4096)
+
+    def widget(self) -> Any:
+        from .frame_panel import FramePanel
+
+        self.panel = FramePanel(self)
+        return self.panel
+
+
 class ber_panel(gr.sync_block):  # type: ignore[misc]
     """Each link's sent bits, then each link's decided bits -> error rates, with counts.
 
     There is a link for each of `labels`, and about the last `window` bits are counted.
     With `picture`, the decided bits are drawn as a square with so many on a side.
     """
+
+    _PORTS_PER_LINK = 2
 
     def __init__(
         self,
@@ -92,28 +111,68 @@ class ber_panel(gr.sync_block):  # type: ignore[misc]
         self.labels = [str(label) for label in labels]
         links = take.whole("the number of labels", len(self.labels), 1, _native.MAX_USERS)
         self._window = take.whole("window", window, 1, 10**9)
-        super().__init__("dstbc_ber_panel", [np.uint8] * 2 * links, None)
+        super().__init__(
+            "dstbc_ber_panel", [np.uint8] * links * self._PORTS_PER_LINK, None
+        )
         self.side = take.whole("picture", picture, 0, 1024)
         self._pieces: deque[Array] = deque()
         self.latest = np.zeros(
             (2 * links, self.side**2), np.uint8
         )  # a ring for each port
-        self.counts = np.zeros(1 + links, np.int64)  # the bits, then each link's errors
+        self._totals = np.zeros((2, links), np.int64)  # each link's bits, and errors
+
+    @property
+    def counts(self) -> Array:
+        """The most bits counted on a link, then each link's errors."""
+        bits, errors = self._totals
+        return np.array([bits.max(), *errors])
+
+    def link_counts(self) -> list[tuple[int, int]]:
+        """Each link's errors, and the bits that they were counted in."""
+        return [(errors, bits) for bits, errors in self._totals.T.tolist()]
+
+    def _sent_and_decided(self, inputs: Any) -> tuple[Array, Array]:
+        bits = (np.array(inputs) & 1).astype(np.int8)
+        return bits[: len(self.labels)], bits[len(self.labels) :]
 
     def work(self, inputs: Any, outputs: Any) -> int:
-        bits = np.array(inputs) & 1
+        sent, decided = self._sent_and_decided(inputs)
+        counted = sent >= 0
         if size := self.side**2:
-            places = self.nitems_read(0) + np.arange(bits.shape[1])
-            self.latest[:, places[-size:] % size] = bits[:, -size:]
-        sent, decided = np.split(bits, 2)
-        self._pieces.append(np.array([sent.shape[1], *(sent != decided).sum(axis=1)]))
-        counts = self.counts + self._pieces[-1]
-        while counts[0] - self._pieces[0][0] >= self._window:
-            counts -= self._pieces.popleft()
-        self.counts = counts
+            places = self.nitems_read(0) + np.arange(sent.shape[1])
+            shown = np.vstack([sent * counted, decided * counted])
+            self.latest[:, places[-size:] % size] = shown[:, -size:]
+        piece = np.sum([counted, counted & (sent != decided)], axis=2)
+        if counted.any():
+            self._pieces.append(piece)
+        totals = self._totals + piece
+        while self._pieces and (totals - self._pieces[0])[0].max() >= self._window:
+            totals -= self._pieces.popleft()
+        self._totals = totals
         return sent.shape[1]
 
     def widget(self) -> Any:
         from .small_panels import RatePanel
 
         return RatePanel(self)
+
+
+class pattern_panel(ber_panel):
+    """The same for decoders behind `frame_sync`, against the test pattern. It takes only
+    the decided bits, and counts the frames in which their user was present."""
+
+    _PORTS_PER_LINK = 1
+
+    @cached_property
+    def _references(self) -> list[PatternReference]:
+        return [PatternReference() for _ in self.labels]
+
+    def _sent_and_decided(self, inputs: Any) -> tuple[Array, Array]:
+        first, count = self.nitems_read(0), len(inputs[0])
+        sent = [
+            each.expect(
+                first, count, self.get_tags_in_window(port, 0, count, FRAME_NUMBER)
+            )
+            for port, each in enumerate(self._references)
+        ]
+        return np.array(sent), (np.array(inputs) & 1).astype(np.int8)

@@ -68,7 +68,6 @@ class RatePanel(QtWidgets.QGroupBox):
                 _INKS[2 * sent + decided].reshape(side, side, 3).swapaxes(0, 1),
                 levels=(0, 255),
             )
-        bits, *errors = self._source.counts.tolist()
-        for labels, count in zip(self._cells, errors):
-            for label, text in zip(labels, rate_in_words(count, bits)):
+        for labels, counts in zip(self._cells, self._source.link_counts()):
+            for label, text in zip(labels, rate_in_words(*counts)):
                 label.setText(text)

@@ -37,32 +37,51 @@ def _next_pulse(radio: Any) -> float:
     while (pulse := _last_pulse(radio)) == before:
         if now(radio) > deadline and _last_pulse(radio) == before:
             raise RadioError(
-                "no PPS pulse arrived, and slotted mode needs one. Check the PPS cable "
-                "and --time-source, or leave --slotted out"
+                "no PPS pulse arrived, and slots need one. Check the PPS cable and the "
+                "time source (--time-source), or go without slots (--slotted)"
             )
         time.sleep(_POLL_SECONDS)
     return pulse
 
 
-def slotted(radio: Any, period: float, lead: float, offset: float) -> Iterator[float]:
+class Slots:
     """Slots start at each PPS pulse and every `period` after it, for every radio alike.
 
     A radio's second is measured between pulses, so a shared 10 MHz is not needed.
     """
-    slots = int(1 / period)
-    if slots == 0:
-        raise ValueError(
-            f"a burst lasts {period:.2f} s; in slotted mode it must fit in a second, so "
-            "raise --rate or lower --packet-size"
-        )
-    earlier, pulse = _next_pulse(radio), _next_pulse(radio)
-    second = (pulse - earlier) / max(round(pulse - earlier), 1)
-    slot = math.ceil(min(lead, 1e6) + 0.25) * slots  # counted from `pulse`
+
+    def __init__(self, radio: Any, period: float, lead: float) -> None:
+        self._radio, self._period, self._lead = radio, period, lead
+        self._per_second = int(1 / period + 1e-9)
+        if self._per_second == 0:
+            raise ValueError(
+                f"a burst lasts {period:.2f} s; in slotted mode it must fit in a second, "
+                "so raise --rate or lower --packet-size"
+            )
+        earlier, self._pulse = _next_pulse(radio), _next_pulse(radio)
+        self._second = (self._pulse - earlier) / max(round(self._pulse - earlier), 1)
+        # Counted from the pulse.
+        self._slot = math.ceil(min(lead, 1e6) + 0.25) * self._per_second
+
+    def _follow_pulses(self) -> None:
+        latest = _last_pulse(self._radio)
+        if passed := round((latest - self._pulse) / self._second):
+            self._second, self._pulse = (latest - self._pulse) / passed, latest
+            self._slot -= passed * self._per_second
+
+    def next(self, delay: float, free: float = 0) -> float:
+        """`delay` seconds into the next slot that is in time, and not before `free`."""
+        self._follow_pulses()
+        earliest = max(now(self._radio) + self._lead, free)
+        while True:
+            whole, place = divmod(self._slot, self._per_second)
+            when = self._pulse + self._second * (whole + place * self._period + delay)
+            self._slot += 1
+            if when > earliest:
+                return when
+
+
+def slotted(radio: Any, period: float, lead: float, delay: float) -> Iterator[float]:
+    slots = Slots(radio, period, lead)
     while True:
-        whole, place = divmod(slot, slots)
-        when = pulse + second * (whole + place * period + offset)
-        slot += 1
-        if when > now(radio) + lead:
-            yield when
-        if passed := round(((latest := _last_pulse(radio)) - pulse) / second):
-            second, pulse, slot = (latest - pulse) / passed, latest, slot - passed * slots
+        yield slots.next(delay)

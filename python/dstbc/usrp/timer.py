@@ -9,6 +9,8 @@ from gnuradio import gr
 
 from .. import _arguments as take
 from .. import _native
+from .schedule import Slots, now
+from .settings import RadioError
 
 _GUARD_SECONDS = 2e-4  # between bursts, for the radio to end one and arm the next
 _LOOK_AHEAD = 1 << 17  # samples, so that the next burst is timed before this one ends
@@ -20,22 +22,53 @@ class burst_timer(gr.sync_block):  # type: ignore[misc]
     `radio` is that sink, or a function that returns it. A burst goes out `lead` seconds
     after it comes, or when the last has ended. With a `frequency`, the radio is checked
     before the first burst, and tuned again if opening its stream has moved it.
+
+    With a `slot`, bursts start `delay` after the radio's PPS pulse and each multiple of
+    `slot` after it. Both are in seconds.
     """
 
     def __init__(
-        self, radio: Any, antennas: int = 2, lead: float = 0.05, frequency: float = 0
+        self,
+        radio: Any,
+        antennas: int = 2,
+        lead: float = 0.05,
+        frequency: float = 0,
+        slot: float = 0,
+        delay: float = 0,
     ) -> None:
         ports = [np.complex64] * take.whole(
             "antennas", antennas, 1, _native.MAX_RX_ANTENNAS
         )
         if not 0 < take.real("lead", lead) <= 60:
             raise take.refuse("lead", lead, "above 0 and at most 60 seconds")
+        self._slot = take.real("slot", slot)
+        if not (slot == 0 or 1e-4 <= slot <= 1):
+            raise take.refuse("slot", slot, "0 for none, or from 0.0001 to 1 second")
+        self.set_delay(delay)
+        self._slots: Slots | None = None
         super().__init__("dstbc_burst_timer", ports, ports)
         self.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
         self.set_min_output_buffer(_LOOK_AHEAD)
         self._radio: Callable[[], Any] = radio if callable(radio) else lambda: radio
         self._lead, self._frequency = lead, take.real("frequency", frequency)
         self._free = 0.0  # the radio's time at the end of the last burst
+
+    def set_delay(self, delay: float) -> None:
+        if not 0 <= take.real("delay", delay) <= self._slot:
+            raise take.refuse("delay", delay, f"from 0 to the slot, {self._slot:g} s")
+        self._delay = float(delay)
+
+    def _start_of(self, radio: Any, seconds: float) -> float:
+        if not self._slot:
+            return max(self._free, now(radio) + self._lead)
+        if self._slots is None:
+            if seconds > self._slot:
+                gr.log.warn(
+                    f"burst_timer: a burst takes {seconds:g} s, so it needs more than "
+                    f"one slot of {self._slot:g} s, and may miss the other users'"
+                )
+            self._slots = Slots(radio, self._slot, self._lead)
+        return self._slots.next(self._delay, self._free)
 
     def _next_time(self, samples: int, channels: int) -> Any:
         from .device import hold_frequency
@@ -44,8 +77,9 @@ class burst_timer(gr.sync_block):  # type: ignore[misc]
         if not self._free and self._frequency:
             if hold_frequency(radio, self._frequency, channels):
                 gr.log.warn("burst_timer: the radio had moved, and now has no LO offset")
-        when = max(self._free, radio.get_time_now().get_real_secs() + self._lead)
-        self._free = when + samples / radio.get_samp_rate() + _GUARD_SECONDS
+        seconds = samples / radio.get_samp_rate() + _GUARD_SECONDS
+        when = self._start_of(radio, seconds)
+        self._free = when + seconds
         return pmt.make_tuple(pmt.from_uint64(int(when)), pmt.from_double(when % 1))
 
     def work(self, inputs: Any, outputs: Any) -> int:
@@ -53,7 +87,11 @@ class burst_timer(gr.sync_block):  # type: ignore[misc]
         timed = {tag.offset for tag in self.get_tags_in_window(0, 0, count, key)}
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("packet_len")):
             if tag.offset not in timed and pmt.is_integer(tag.value):
-                when = self._next_time(pmt.to_long(tag.value), len(outputs))
+                try:
+                    when = self._next_time(pmt.to_long(tag.value), len(outputs))
+                except (RadioError, RuntimeError, ValueError) as error:
+                    gr.log.error(f"burst_timer: {error}")  # raising would hang `wait`
+                    return -1
                 for port in range(len(outputs)):
                     self.add_item_tag(port, tag.offset, key, when)
         for out, row in zip(outputs, inputs):

@@ -62,6 +62,13 @@ void front_end_reset(front_end *self)
     front_end_restart(self, 0);
 }
 
+cfloat front_end_sample(const front_end *self, int antenna, int64_t index)
+{
+    if (index < self->raw_start || index >= self->raw_end)
+        return 0;
+    return *raw_at(self, antenna, index) - (cfloat)self->offsets[antenna].removed;
+}
+
 cfloat front_end_mean(const front_end *self, int antenna, double from, double to)
 {
     from *= self->filter.half;

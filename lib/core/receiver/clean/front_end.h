@@ -52,6 +52,9 @@ size_t front_end_take(front_end *self, const cfloat *const *in, size_t from,
 /* Adds a step of what is left to `out`, or of silence once nothing is. */
 void front_end_pad(front_end *self);
 
+/* One input sample without the DC offset, or zero outside the input. */
+cfloat front_end_sample(const front_end *self, int antenna, int64_t index);
+
 /* The input's mean between two times, in halves, without the DC offset. */
 cfloat front_end_mean(const front_end *self, int antenna, double from, double to);
 

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Measures one slot: starting from one user's preamble, it finds the others that begin
+ * within a symbol of it, and describes the frame that they share. */
+#ifndef DSTBC_CORE_FRAMES_SLOT_H
+#define DSTBC_CORE_FRAMES_SLOT_H
+
+#include "frames/header_fit.h"
+#include "receiver/acquisition.h"
+#include "receiver/clean/front_end.h"
+
+#include <dstbc/frame_sync.h>
+
+typedef struct {
+    int users;
+    acquisition *finder;
+    header_window window;
+    residual left; /* the window at T/2, for the search */
+    header_fit *fits;
+    int count;
+} slot_meter;
+
+typedef struct {
+    dstbc_frame_info info;
+    int64_t first; /* the frame's first input sample */
+    double scale;  /* that brings the input to the paper's convention */
+} slot;
+
+void slot_meter_init(slot_meter *self, pool *memory, const kernels *run,
+                     const dstbc_receiver_settings *link, acquisition *finder);
+
+/* `sought` has a bit for each other user to look for. False if no header's CRC held. */
+bool slot_measure(slot_meter *self, const front_end *input, const sighting *seen,
+                  unsigned sought, slot *found);
+
+#endif
