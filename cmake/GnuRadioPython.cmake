@@ -3,6 +3,10 @@
 # pybind11 whose types can derive from GNU Radio's.
 
 # GNU Radio's CMake package names its Python; the first one on the path may be another.
+if(DEFINED ENV{CONDA_PREFIX} OR NOT EXISTS "${PYTHON_EXECUTABLE}")
+    find_program(FIRST_PYTHON python3 HINTS $ENV{CONDA_PREFIX}/bin REQUIRED)
+    set(PYTHON_EXECUTABLE ${FIRST_PYTHON})
+endif()
 set(Python3_EXECUTABLE ${PYTHON_EXECUTABLE} CACHE FILEPATH "GNU Radio's Python")
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
@@ -18,13 +22,22 @@ endif()
 # pybind11 shares types only between modules with the same internals tag, which holds its
 # version and the compiler's ABI. A mismatch would show later, as "unknown base type".
 set(PROBE ${CMAKE_CURRENT_BINARY_DIR}/pybind_probe)
-file(WRITE ${PROBE}.cc "#include <pybind11/pybind11.h>\nextern const char tag[] = PYBIND11_INTERNALS_ID;\n")
-set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
-try_compile(PROBE_BUILT ${PROBE} ${PROBE}.cc COPY_FILE ${PROBE}.a
-    CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${pybind11_INCLUDE_DIR};${Python3_INCLUDE_DIRS}")
-unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
-file(STRINGS ${PROBE}.a OUR_TAG REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
 file(STRINGS ${GR_BINDINGS} THEIR_TAG REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+# conda-forge's GNU Radio blanks the compiler's part of the tag.
+foreach(definitions "" [[PYBIND11_COMPILER_TYPE="";PYBIND11_BUILD_ABI=""]])
+    set(PYBIND11_ABI_DEFINITIONS ${definitions})
+    list(TRANSFORM definitions REPLACE "(.*)=(.*)" "#define \\1 \\2\n")
+    file(WRITE ${PROBE}.cc ${definitions} "#include <pybind11/pybind11.h>\n"
+        "extern const char tag[] = PYBIND11_INTERNALS_ID;\n")
+    try_compile(PROBE_BUILT ${PROBE} ${PROBE}.cc COPY_FILE ${PROBE}.a
+        CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${pybind11_INCLUDE_DIR};${Python3_INCLUDE_DIRS}")
+    file(STRINGS ${PROBE}.a OUR_TAG REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+    if(NOT THEIR_TAG OR OUR_TAG STREQUAL THEIR_TAG)
+        break()
+    endif()
+endforeach()
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
 if(THEIR_TAG AND NOT OUR_TAG STREQUAL THEIR_TAG)
     message(FATAL_ERROR "pybind11 ${pybind11_VERSION} with this compiler gives ${OUR_TAG}, but GNU "
         "Radio was built with ${THEIR_TAG}. Use the compiler and the pybind11 of the "

@@ -26,7 +26,7 @@ for name; do
     "$root/run" python "$root/python/tests/canvas.py" "$file" --pictures .
     [ "$name" = crowded_band ] || shrink "${name}_flowgraph" # the manual has only its window
 
-    "$root/run" python "$(command -v grcc)" -o . "$file" >/dev/null
+    "$root/run" grcc -o . "$file" >/dev/null
     case $name in
     usrp_frames) settings=() ;;
     usrp_*) continue ;; # these need each other; lab 6 has the same displays

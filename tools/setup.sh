@@ -3,6 +3,23 @@
 # Installing and building, for ./run and the scripts beside this one. They set $root.
 
 say() { echo "run: $*" >&2; }
+cores() { nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }
+
+# Without apt, or in conda, nothing is installed: this and CMake name what is missing.
+name_missing_tools() {
+    local tool missing=
+    for tool in cmake ninja pkg-config "${CC:-cc}" "${CXX:-c++}" gnuradio-config-info; do
+        command -v "$tool" >/dev/null || missing+=" $tool"
+    done
+    [ -n "$missing" ] || return 0
+    say "these are missing:$missing"
+    if [ -n "${CONDA_PREFIX:-}" ]; then
+        say "the active conda environment is used: add environment.yml to it, or leave it"
+    else
+        say "install what docs/install.md lists, or use conda with environment.yml"
+    fi
+    return 1
+}
 
 # Installs what is missing of the named groups in packages.txt.
 install_packages() {
@@ -11,7 +28,10 @@ install_packages() {
         # shellcheck disable=SC2207
         wanted+=($(sed -n "s/^$group: //p" "$root/tools/packages.txt"))
     done
-    command -v dpkg-query >/dev/null || return 0 # not Debian: CMake will name what is missing
+    if [ -n "${CONDA_PREFIX:-}" ] || ! command -v apt-get >/dev/null; then
+        name_missing_tools
+        return
+    fi
     missing=$(comm -23 <(printf '%s\n' "${wanted[@]}" | sort -u) <(
         dpkg-query -W -f '${db:Status-Status} ${Package}\n' "${wanted[@]}" 2>/dev/null |
             sed -n 's/^installed //p' | sort -u
@@ -30,12 +50,13 @@ build_tree() {
     local tree=$1 target=$2
     mkdir -p "$tree"
     (
-        flock 9
+        ! command -v flock >/dev/null || flock 9
         if [ ! -f "$tree/build.ninja" ]; then
             say "configuring in $tree; the first build takes a few minutes"
-            logged "$tree" cmake -S "$root" -B "$tree" -G Ninja -DDSTBC_TESTS=ON "${@:3}"
+            logged "$tree" cmake -S "$root" -B "$tree" -G Ninja -DDSTBC_TESTS=ON \
+                ${CONDA_PREFIX:+"-DCMAKE_PREFIX_PATH=$CONDA_PREFIX"} "${@:3}"
         fi
-        logged "$tree" ninja -C "$tree" -j "$(nproc)" "$target"
+        logged "$tree" ninja -C "$tree" -j "$(cores)" "$target"
     ) 9>"$tree/lock" </dev/null
 }
 

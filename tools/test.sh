@@ -4,9 +4,10 @@
 set -euo pipefail
 export DSTBC_BUILD=$1 OPENBLAS_NUM_THREADS=1
 cd "$(dirname "$(readlink -f "$0")")/.."
+source tools/setup.sh
 
 status=0
-[ $# -gt 1 ] || ctest --test-dir "$1" -j "$(nproc)" --output-on-failure || status=$?
+[ $# -gt 1 ] || ctest --test-dir "$1" -j "$(cores)" --output-on-failure || status=$?
 # One worker more than the cores, since the examples and the radios run at a set pace.
-python3 -m pytest -q -n "$(($(nproc) + 1))" --dist load "${@:2}"
+python3 -m pytest -q -n "$(($(cores) + 1))" --dist load "${@:2}"
 exit $status

@@ -8,13 +8,18 @@ function(add_test_program name)
     add_dependencies(with_tests ${name})
 endfunction()
 
-foreach(subject allocation code kernels settings streams fuzz_cases)
+foreach(subject allocation kernels settings streams fuzz_cases)
     add_test_program(test_${subject} test_${subject}.c)
     target_link_libraries(test_${subject} PRIVATE core_static cmocka)
 endforeach()
-target_link_libraries(test_code PRIVATE fec)
 target_sources(test_fuzz_cases PRIVATE fuzz_bursts.c)
 target_link_options(test_allocation PRIVATE -Wl,--wrap=calloc,--wrap=free)
+
+find_library(FEC_LIBRARY fec) # conda-forge has none
+if(FEC_LIBRARY)
+    add_test_program(test_code test_code.c)
+    target_link_libraries(test_code PRIVATE core_static cmocka ${FEC_LIBRARY})
+endif()
 
 if(DSTBC_GNURADIO)
     add_test_program(test_blocks test_blocks.cc)

@@ -7,6 +7,7 @@
 
 #include <uhd/stream.hpp>
 #include <uhd/types/device_addr.hpp>
+#include <uhd/version.hpp>
 
 #include <cmath>
 #include <functional>

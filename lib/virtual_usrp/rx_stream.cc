@@ -74,8 +74,19 @@ public:
         return done;
     }
 
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info> & /*action*/,
+                           size_t /*port*/) override
+    {
+        throw uhd::not_implemented_error("the software USRP, like a B210, has no RFNoC");
+    }
+#endif
+
 private:
-    double rate() const { return d_radio->rx.rate; }
+    double rate() const
+    {
+        return d_radio->rx.rate;
+    }
     double time_after(int64_t samples) const
     {
         return d_start + double(d_count + samples) / (d_rate * d_radio->speed());

@@ -62,6 +62,14 @@ public:
         });
     }
 
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info> & /*action*/,
+                            size_t /*port*/) override
+    {
+        throw uhd::not_implemented_error("the software USRP, like a B210, has no RFNoC");
+    }
+#endif
+
 private:
     using event = uhd::async_metadata_t::event_code_t;
     struct notice {

@@ -5,6 +5,7 @@ pybind11_add_module(_native NO_EXTRAS
     bindings/air.cc bindings/repair.cc bindings/tap.cc)
 target_link_libraries(_native PRIVATE gnuradio-dstbc PkgConfig::ISAL)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_definitions(_native PRIVATE ${PYBIND11_ABI_DEFINITIONS})
 target_compile_options(_native PRIVATE -O1) # glue, which compiles far faster this way
 
 # The build tree holds an importable package: the extension, and links to the sources.
@@ -19,6 +20,9 @@ foreach(source ${SOURCES})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${PACKAGE}/${source} SYMBOLIC)
     install(FILES ${source} DESTINATION ${GR_PYTHON_DIR}/gnuradio/dstbc/${folder})
 endforeach()
+# With this, the build tree comes before a copy that is installed beside GNU Radio.
+file(CONFIGURE OUTPUT ${PACKAGE}/../__init__.py CONTENT
+    "from pkgutil import extend_path\n\n__path__ = extend_path(__path__, __name__)\n")
 install_with_run_path(_native ${GR_PYTHON_DIR}/gnuradio/dstbc)
 
 # Where the package finds the module's other parts, relative to itself.

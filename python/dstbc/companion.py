@@ -25,7 +25,9 @@ def cpp_scheme(parameter: Any) -> str:
     """Companion has no C++ variables of our types, so each block spells this out."""
     scheme = parameter()
     if scheme.code == "codebook":
-        entries = ", ".join(f"{{{z.real!r}, {z.imag!r}}}" for z in scheme.codebook.flat)
+        entries = ", ".join(
+            f"{{{z.real!r}, {z.imag!r}}}" for z in map(complex, scheme.codebook.flat)
+        )
         matrices = f"std::vector<std::complex<double>>{{{entries}}}"
         return f"dstbc::scheme({matrices}, {scheme.tx_antennas})"
     if "custom" in (scheme.code, scheme.modulation):

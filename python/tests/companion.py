@@ -20,7 +20,14 @@ def grcc(path, changes=None):
     for block in graph["blocks"]:
         block["parameters"].update((changes or {}).get(block["name"], {}))
     Path(Path(path).name).write_text(yaml.safe_dump(graph))
-    words = [sys.executable, "/usr/bin/grcc", "-o", ".", Path(path).name]
+    words = [
+        sys.executable,
+        ROOT / "tools/with_checkout.py",
+        "grcc",
+        "-o",
+        ".",
+        Path(path).name,
+    ]
     return subprocess.run(words, capture_output=True, text=True, env=environment())
 
 

@@ -1,15 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Mutates recordings of every form. The reader must stream each, or say why not."""
 
-import contextlib
 import json
 import random
-import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 from gnuradio.dstbc.recordings import Gap, open_recording
+from helpers import scratch_folder
 from recording_forms import FORMS
 
 ODD = [
@@ -105,12 +104,13 @@ def fuzz(seeds):
     ]
     for seed in seeds:
         rng = random.Random(seed)
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        with scratch_folder():
             names = forms[seed % len(forms)](samples)
             for _ in range(20):
                 victim = rng.choice(sorted(Path().iterdir()))
                 whole = victim.read_bytes()
                 victim.write_bytes(mutated(rng, whole))
-                with warnings.catch_warnings(action="ignore"):
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")
                     yield read(names)
                 victim.write_bytes(whole)

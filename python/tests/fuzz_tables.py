@@ -2,10 +2,8 @@
 """Mutates results, codebooks, WAV and compressed files. Each is read, or refused in
 words."""
 
-import contextlib
 import gzip
 import random
-import tempfile
 import warnings
 import wave
 from pathlib import Path
@@ -15,7 +13,7 @@ from fuzz_recordings import mutated
 from gnuradio import dstbc
 from gnuradio.dstbc.recordings import open_samples
 from gnuradio.dstbc.simulation import load_results
-from helpers import DATA
+from helpers import scratch_folder, DATA
 
 
 def stream(name):
@@ -45,13 +43,14 @@ def fuzz(seeds):
     """Yields what became of each mutation."""
     for seed in seeds:
         rng = random.Random(seed)
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        with scratch_folder():
             write_originals()
             for name, read in [*READERS.items()] * 4:
                 whole = Path(name).read_bytes()
                 Path(name).write_bytes(mutated(rng, whole))
                 try:
-                    with warnings.catch_warnings(action="ignore"):
+                    with warnings.catch_warnings():
+                        warnings.simplefilter("ignore")
                         read(name)
                     yield "read"
                 except ValueError as error:

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Damages a file's packets, and the notes between two passes. Whole must mean right."""
 
-import contextlib
 import random
-import tempfile
 import warnings
 from pathlib import Path
 
 from gnuradio.dstbc.transfer import FileChunks, Mailbox, Passes
+from helpers import scratch_folder
 
 
 def damaged(rng, data):
@@ -35,10 +34,11 @@ def fuzz(seeds):
     """Yields whether each pass gave the file."""
     for seed in seeds:
         rng = random.Random(seed)
-        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        with scratch_folder():
             Path("sent").write_bytes(data := rng.randbytes(rng.randint(1, 600)))
             for _ in range(2):
-                with warnings.catch_warnings(action="ignore"):
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")
                     yield one_pass(rng, data)
                 for notes in sorted(Path("out").glob("*.resume")):
                     notes.write_bytes(damaged(rng, notes.read_bytes()))

@@ -4,10 +4,12 @@
 import contextlib
 import functools
 import io
+import os
 import shlex
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -44,6 +46,17 @@ def command(line, status=0):
     out, err = (stream.buffer.getvalue().decode() for stream in (out, err))
     assert status in (code, None), out + err
     return SimpleNamespace(out=out, err=err, status=code)
+
+
+@contextlib.contextmanager
+def scratch_folder():
+    before = os.getcwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            yield
+        finally:
+            os.chdir(before)
 
 
 def random_file(name, size, seed=0):

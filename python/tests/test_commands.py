@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """demo, tx, channel, rx, bench and doctor, and how the command line is typed."""
 
+import fcntl
 import json
 import os
 import re
@@ -153,7 +154,7 @@ def test_a_recordings_size_is_said_and_one_too_large_refused(line, monkeypatch):
 def test_a_terminal_shows_progress(line):
     on_the_air()
     ours, theirs = os.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, np.array([24, 80, 0, 0], "u2").tobytes())
     subprocess.run(COMMAND + line.split(), stderr=theirs, check=True)
     assert re.search(r"\d+% \|.* left", os.read(ours, 9999).decode(errors="replace"))
 

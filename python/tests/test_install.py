@@ -4,6 +4,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,10 +12,15 @@ from pathlib import Path
 import pytest
 import yaml
 from companion import EXAMPLES, grcc
+from gnuradio import dstbc
 from helpers import DATA, ROOT
 
 BUILD = Path(os.environ.get("DSTBC_BUILD", ROOT / "build"))
 PLAIN = {"PATH": "/usr/bin:/bin", "HOME": "."}
+if CONDA := os.environ.get("CONDA_PREFIX"):
+    kept = "CONDA_PREFIX", "CC", "CXX", "CFLAGS", "CXXFLAGS", "LDFLAGS"
+    PLAIN |= {name: os.environ[name] for name in kept if name in os.environ}
+    PLAIN["PATH"] = f"{CONDA}/bin:{PLAIN['PATH']}"
 
 
 def shell(line, **variables):
@@ -69,9 +75,12 @@ def test_a_private_prefix_runs_with_no_variables_and_uninstalls_cleanly(prefix):
     ), left
 
 
-@pytest.mark.parametrize("place", ["/usr", "/usr/local"])
+@pytest.mark.parametrize("place", [CONDA] if CONDA else ["/usr", "/usr/local"])
 def test_the_package_goes_where_gnu_radios_python_looks(place):
-    shell(f"cmake -S '{ROOT}' -B tree -G Ninja -DCMAKE_INSTALL_PREFIX={place}")
+    shell(
+        f"cmake -S '{ROOT}' -B tree -G Ninja -DCMAKE_INSTALL_PREFIX={place}"
+        " -DDSTBC_SOFTWARE_USRP=OFF"
+    )
     rules = Path("tree/python/dstbc/cmake_install.cmake").read_text()
     searched = shell(f"{sys.executable} -c 'import site; print(*site.getsitepackages())'")
     folders = [folder.removeprefix(place) for folder in searched.split()]
@@ -103,3 +112,25 @@ def test_companion_generates_cpp_that_builds_and_decodes(prefix):
     shell(f"c++ every_block/*.cpp {flags} && ./a.out", **search_paths(prefix))
     for name in "itic", "mmpl", "tracking":
         assert Path(f"{name}.bits").read_bytes() == bytes([0, 1, 1]) * 128
+
+
+def test_the_checkout_is_run_even_beside_an_installed_copy():
+    Path("site/gnuradio/dstbc").mkdir(parents=True)
+    Path("site/gnuradio/__init__.py").write_text("")
+    Path("site/gnuradio/dstbc/__init__.py").write_text("raise SystemExit('the old one')")
+    old = dict(PYTHONPATH=str(Path("site").resolve()), DSTBC_BUILD=str(BUILD))
+    assert dstbc.__version__ in shell(f"'{ROOT}/run' --version", **old)
+
+
+def test_in_conda_run_names_what_is_missing_and_leaves_apt_alone():
+    Path("bin").mkdir()
+    for name in "bash", "dirname", "readlink", "sed", "env":
+        Path("bin", name).symlink_to(shutil.which(name))
+    ran = subprocess.run(
+        [ROOT / "run", "demo"],
+        env=dict(PATH=str(Path("bin").resolve()), CONDA_PREFIX="empty"),
+        capture_output=True,
+        text=True,
+    )
+    assert ran.returncode == 1 and "missing: cmake ninja" in ran.stderr
+    assert "environment.yml" in ran.stderr

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What release b4bfd66 offered is still there, and sends what it sent."""
+"""What each release offered is still there, and sends what it sent."""
 
 import json
 
@@ -8,13 +8,20 @@ import numpy as np
 import pytest
 from helpers import DATA
 
-FOLDER = DATA / "release-b4bfd66"
-RELEASED = json.loads((FOLDER / "interface.json").read_text())
+
+@pytest.fixture(params=["b4bfd66", "6963be7"])
+def folder(request):
+    return DATA / f"release-{request.param}"
 
 
-def test_python_calls_keep_their_arguments_and_defaults():
+@pytest.fixture
+def released(folder):
+    return json.loads((folder / "interface.json").read_text())
+
+
+def test_python_calls_keep_their_arguments_and_defaults(released):
     today = interface.python_names()
-    for name, old in RELEASED["python_names"].items():
+    for name, old in released["python_names"].items():
         new = today[name]
         placed = [each for each in old if "POSITIONAL" in each[1]]
         assert new[: len(placed)] == placed, name
@@ -24,18 +31,18 @@ def test_python_calls_keep_their_arguments_and_defaults():
 
 
 @pytest.mark.parametrize("part", [interface.flags, interface.block_parameters])
-def test_flags_and_block_parameters_keep_their_defaults_and_choices(part):
+def test_flags_and_block_parameters_keep_their_defaults_and_choices(part, released):
     today = part()
-    for name, (default, choices) in RELEASED[part.__name__].items():
+    for name, (default, choices) in released[part.__name__].items():
         assert today[name][0] == default, name
         assert set(choices) <= set(today[name][1]), name
 
 
-def test_the_c_library_keeps_its_functions():
-    assert set(RELEASED["c_functions"]) <= set(interface.c_functions())
+def test_the_c_library_keeps_its_functions(released):
+    assert set(released["c_functions"]) <= set(interface.c_functions())
 
 
-def test_the_same_calls_give_the_same_samples():
+def test_the_same_calls_give_the_same_samples(folder):
     today = interface.waveforms()
-    for name, samples in np.load(FOLDER / "waveforms.npz").items():
+    for name, samples in np.load(folder / "waveforms.npz").items():
         np.testing.assert_allclose(today[name], samples, atol=2e-5, err_msg=name)

@@ -133,7 +133,8 @@ def a_b210_moves_when_two_channels_open_and_we_move_it_back():
             )
         device.start(graph)
         before = made.get_center_freq(0)
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             if device.read_back(made, wanted, rate):
                 moved.append((*case, before))
         assert [made.get_center_freq(port) for port in (0, 1)] == [2.45e9] * 2, case

@@ -13,6 +13,15 @@ static void release_plan(void *plan)
     fftwf_destroy_plan(plan);
 }
 
+static int planner_threads(void)
+{
+#ifdef HAVE_PLANNER_NTHREADS
+    return fftwf_planner_nthreads();
+#else
+    return 1;
+#endif
+}
+
 void fft_init(fft *transform, pool *memory, int size, int sign)
 {
     transform->in = POOL_NEW(memory, cfloat, size);
@@ -21,7 +30,7 @@ void fft_init(fft *transform, pool *memory, int size, int sign)
     if (memory->failed)
         return;
     /* GNU Radio's FFT blocks leave their number of threads set for the whole process. */
-    int threads = fftwf_planner_nthreads();
+    int threads = planner_threads();
     if (threads > 1)
         fftwf_plan_with_nthreads(1);
     /* A measured plan would round differently from run to run. */

@@ -13,7 +13,8 @@ from ..scheme import Scheme
 from ..simulation import Curve, simulate
 from ..simulation.figures import FIGURES
 from .baseline import Baseline
-from .timing import Effort, Row, frames_of, kernel_level, resident_megabytes
+from .._system import resident_megabytes
+from .timing import Effort, Row, frames_of, kernel_level
 
 SNR_DB = 12
 DELAYS = (0, 0.5)

@@ -15,7 +15,8 @@ from ..air import Channel
 from ..bursts import Modulator
 from ..frames import encode
 from ..scheme import Scheme
-from .timing import Effort, Row, resident_megabytes
+from .._system import resident_megabytes
+from .timing import Effort, Row
 
 SPS = 4
 DELAYS = (0, 0.5)

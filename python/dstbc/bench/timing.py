@@ -3,7 +3,6 @@
 
 import math
 import os
-import resource
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -62,8 +61,3 @@ def kernel_level(level: str) -> Iterator[Any]:
         yield
     finally:
         os.environ["DSTBC_KERNEL"] = before
-
-
-def resident_megabytes() -> float:
-    with open("/proc/self/statm") as sizes:
-        return int(sizes.read().split()[1]) * resource.getpagesize() / 2**20

@@ -2,10 +2,8 @@
 """Measures the speed on one thread, each figure beside a reference from the same run."""
 
 import json
-import platform
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -13,6 +11,7 @@ from .. import _native
 from ..bench import decoders, flowgraphs, packets
 from ..bench.timing import Effort, Row
 from . import values
+from .._system import processor
 from .options import option
 from .output import DONE, say, table
 
@@ -37,15 +36,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _machine() -> dict[str, str]:
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    models = [line.split(":")[1].strip() for line in lines if "model name" in line]
     blas = [
         f"{pool['internal_api']} {pool.get('architecture', '')}".strip()
         for pool in threadpool_info()
         if pool["user_api"] == "blas"
     ]
     return dict(
-        processor=models[0] if models else platform.machine(),
+        processor=processor(),
         kernel=_native.kernel(),
         blas=blas[0] if blas else "unknown",
     )

@@ -51,7 +51,8 @@ def _print(scheme: Scheme, report: dict[str, Any]) -> None:
 
 def run(arguments: Namespace) -> int:
     wave = options.waveform(arguments)
-    with warnings.catch_warnings(action="ignore", category=DiversityWarning):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DiversityWarning)
         scheme = options.scheme_of(wave)
     if wave["codebook"] and arguments.plot:
         raise ValueError("--plot draws the margin against rotation; a codebook has none")

@@ -11,7 +11,7 @@ from typing import Iterator
 
 from gnuradio import gr
 
-from .. import _install, _native
+from .. import _install, _native, _system
 from ..bursts import modulate, receive
 from ..scheme import Scheme
 from ..usrp.needs import needs
@@ -53,6 +53,9 @@ def _companion() -> Finding:
     folder, preferences = _install.GRC_BLOCKS, gr.prefs()
     keys = "global_blocks_path", "local_blocks_path"
     usual = [preferences.get_string("grc", key, "") for key in keys]
+    usual.append(f"{gr.prefix()}/share/gnuradio/grc/blocks")
+    if gr.prefix() == "/usr":
+        usual.append("/usr/local/share/gnuradio/grc/blocks")
     if not any(folder.glob("dstbc_*.block.yml")):
         return WRONG, "Companion", f"the block descriptors are missing from {folder}"
     if folder not in _listed("GRC_BLOCKS_PATH", "~/.grc_gnuradio", *usual):
@@ -60,17 +63,11 @@ def _companion() -> Finding:
     return OK, "Companion", f"lists the blocks in {folder}"
 
 
-def _uhd_folders() -> set[Path]:
-    """Where the libuhd of this process lies."""
-    lines = Path("/proc/self/maps").read_text().splitlines()
-    return {Path(line.split(None, 5)[5]).parent for line in lines if "/libuhd.so" in line}
-
-
 def _software_usrp() -> Finding:
     module = _install.SOFTWARE_USRP
     if not module.is_file():
-        return NOTE, "software USRP", "not built; that needs UHD's headers"
-    usual = [f"{folder}/uhd/modules" for folder in _uhd_folders()]
+        return NOTE, "software USRP", "not built; that needs Linux and UHD's headers"
+    usual = [f"{folder}/uhd/modules" for folder in _system.library_folders("libuhd")]
     if module.parent in _listed("UHD_MODULE_PATH", *usual):
         return OK, "software USRP", str(module)
     return (
@@ -107,7 +104,8 @@ def _versions() -> Iterator[Finding]:
     try:
         from gnuradio import uhd
     except ImportError:
-        yield NOTE, "UHD", "gr-uhd is missing, so no radio can be used"
+        remedy = _system.how_to_install("it", "gnuradio", "gnuradio-uhd")
+        yield NOTE, "UHD", f"gr-uhd is missing, so no USRP can be used: {remedy}"
     else:
         yield OK, "UHD", uhd.get_version_string()
 

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receives every user's packets, from a recording or a USRP, and rebuilds their files."""
 
-import os
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from .._files import check_outputs
+from .._system import cores
 from ..bursts import Receiver
 from ..diagnosis.trials import WIDEST_SEARCH
 from ..recordings import SalvagingWriter, open_samples
@@ -163,7 +163,7 @@ def _receivers(
             method=arguments.method,
             failed=True,
             effort=arguments.effort,
-            threads=arguments.threads or min(len(os.sched_getaffinity(0)), 64),
+            threads=arguments.threads or min(cores(), 64),
             live=not arguments.recordings,
             **tuning,
         )

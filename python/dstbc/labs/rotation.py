@@ -16,7 +16,8 @@ COLUMNS = "SNR (dB)", "rotation 0", "rotation π/4"
 
 def check(work: Work) -> Iterator[str]:
     for turn in 0.25, 1 / 6, 0.1, 0:
-        with warnings.catch_warnings(action="ignore", category=DiversityWarning):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DiversityWarning)
             scheme = Scheme(rotation=turn * np.pi)
         slips = {
             "A hypothesis has been compared with itself: take different ones.": 0,

@@ -17,7 +17,7 @@ _SILENT_SECONDS = 2
 
 
 class FramePanel(QtWidgets.QGroupBox):
-    """Delays count from the lowest user in each frame. Figures are means of ten frames."""
+    """Delays count from a frame's lowest user. Figures are ten-frame means."""
 
     def __init__(self, source: Any) -> None:
         super().__init__("Frame synchronisation")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where frames are run: threads of this process, or a Dask cluster."""
 
-import os
 import threading
 import time
 import warnings
@@ -11,6 +10,7 @@ from functools import partial
 from typing import Callable, Iterator
 
 from .. import _arguments as take
+from .._system import cores
 from .. import _native
 from .counts import Counts
 from .curves import Curve
@@ -51,8 +51,7 @@ def run_frames(
 
 @contextmanager
 def threads(workers: int | None) -> Iterator[tuple[Submit, Callable[[], int]]]:
-    cores = len(os.sched_getaffinity(0))
-    count = take.whole("workers", cores if workers is None else workers, 1, 4096)
+    count = take.whole("workers", cores() if workers is None else workers, 1, 4096)
     stop = threading.Event()
     with ThreadPoolExecutor(count) as pool:
         try:

@@ -37,7 +37,8 @@ def in_words(doing: str, error_type: type[Exception] = ValueError) -> Iterator[N
 def make_block(transmit: bool, args: str, channels: list[int]) -> Any:
     if "type=virtual" in args.replace(" ", ""):
         ctypes.CDLL(str(_install.SOFTWARE_USRP))  # UHD itself looks in few places
-    gr.logging().set_default_level(gr.log_levels.err)  # we report what it would
+    if hasattr(gr.logging(), "set_default_level"):  # since GNU Radio 3.10.5
+        gr.logging().set_default_level(gr.log_levels.err)  # we report what it would
     stream = uhd.stream_args(cpu_format="fc32", channels=channels)
     try:
         if transmit:

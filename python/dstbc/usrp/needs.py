@@ -3,11 +3,13 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from .._system import how_to_install, is_conda
+
 _IMAGES = ("usrp_b200_fw.hex", "usrp_b200_fpga.bin", "usrp_b210_fpga.bin")
-_IMAGE_FOLDERS = ("/usr/share/uhd/images", "/usr/local/share/uhd/images")
 _RULE_FOLDERS = ("/etc/udev/rules.d", "/lib/udev/rules.d", "/usr/lib/udev/rules.d")
 _ETTUS = '"2500"'  # its USB vendor number
 
@@ -19,7 +21,9 @@ class Need(NamedTuple):
 
 
 def _has_images() -> bool:
-    folders = [*os.environ.get("UHD_IMAGES_DIR", "").split(":"), *_IMAGE_FOLDERS]
+    folders = os.environ.get("UHD_IMAGES_DIR", "").split(":")
+    for prefix in [sys.prefix] if is_conda() else ["/usr", "/usr/local"]:
+        folders += map(str, Path(prefix, "share/uhd").glob("**/images"))
     return all(any(Path(f, name).is_file() for f in folders if f) for name in _IMAGES)
 
 
@@ -30,14 +34,15 @@ def _has_rules() -> bool:
 
 
 def needs() -> list[Need]:
-    return [
-        Need(
-            "UHD's tools",
-            bool(shutil.which("uhd_find_devices")),
-            "sudo apt install uhd-host",
-        ),
-        Need("B200 images", _has_images(), "sudo uhd_images_downloader -t b2xx"),
-        Need(
-            "udev rules", _has_rules(), "sudo apt install uhd-host, then plug it in again"
-        ),
+    tools = how_to_install("UHD's tools", "uhd-host", "uhd")
+    rules, download = tools, "sudo uhd_images_downloader -t b2xx"
+    if is_conda():
+        rules = f"sudo cp {sys.prefix}/lib/uhd/utils/uhd-usrp.rules {_RULE_FOLDERS[0]}"
+        download = download.removeprefix("sudo ")
+    found = [
+        Need("UHD's tools", bool(shutil.which("uhd_find_devices")), tools),
+        Need("B200 images", _has_images(), download),
     ]
+    if sys.platform == "linux":
+        found.append(Need("udev rules", _has_rules(), f"{rules}, then plug it in again"))
+    return found

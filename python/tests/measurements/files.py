@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A megabyte from each of two users at 6 dB: ten seeds, a cut, and two partial passes."""
 
-import contextlib
 import itertools
-import tempfile
 from pathlib import Path
 
 from common import row
 
-from helpers import random_file  # isort: skip
+from helpers import scratch_folder, random_file  # isort: skip
 from gnuradio import dstbc
 from gnuradio.dstbc.transfer import FileChunks, Mailbox, Passes
 
@@ -39,7 +37,7 @@ def receive(seed, folder, heard=lambda share: True):
     row(folder, whole, [box.files[0].repaired for box in boxes])
 
 
-with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+with scratch_folder():
     FILES = [random_file(f"f{user}", 10**6, user) for user in range(2)]
     receive(1, "cut", lambda share: not 0.4 < share < 0.45)
     receive(2, "halves", lambda share: share < 0.5)

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The labs' readings: the least and the most of five runs. Arguments choose the labs."""
 
-import contextlib
 import re
-import tempfile
 
 import numpy as np
 from common import row, wanted
 
 from companion import EXAMPLES, readings  # isort: skip
+from helpers import scratch_folder
 
 
 def steps(name, values, others=""):
@@ -43,7 +42,7 @@ def value(text):
 WINDOW = "--bits 600000"
 HASTE = dict(pace=dict(samples_per_second="1e6"))  # the same bits in less time
 
-with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+with scratch_folder():
     if wanted("1"):
         measure("lab1_diversity", WINDOW, steps("snr_db", (0, 5, 10)), **HASTE)
     if wanted("2"):

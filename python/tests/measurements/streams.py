@@ -7,15 +7,14 @@
 import contextlib
 import os
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
 from common import row, wanted
 
-from helpers import COMMAND, random_file  # isort: skip
+from helpers import scratch_folder, COMMAND, random_file  # isort: skip
 from gnuradio import blocks, dstbc, gr
-from gnuradio.dstbc.bench.timing import resident_megabytes
+from gnuradio.dstbc._system import resident_megabytes
 from PyQt5 import Qt
 from standard_air import STANDARD
 
@@ -99,7 +98,7 @@ def monitor():
     graph.wait()
 
 
-with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+with scratch_folder():
     for part in pipe, flowgraph:
         for size in (10**6, 10**7) if wanted(part.__name__) else ():
             part(size)
