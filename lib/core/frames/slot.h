@@ -5,8 +5,8 @@
 #define DSTBC_CORE_FRAMES_SLOT_H
 
 #include "frames/header_fit.h"
-#include "receiver/acquisition.h"
-#include "receiver/clean/front_end.h"
+#include "receiver/acquisition/acquisition.h"
+#include "receiver/front_end/front_end.h"
 
 #include <dstbc/frame_sync.h>
 

@@ -3,7 +3,7 @@
 #ifndef DSTBC_CORE_RECEIVER_OUTCOME_H
 #define DSTBC_CORE_RECEIVER_OUTCOME_H
 
-#include "receiver/follower.h"
+#include "receiver/tracking/follower.h"
 
 typedef enum { DELIVERED, BAD_HEADER, BAD_CRC, CUT_SHORT } verdict;
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The receiver: the front end feeds the first pass, and the retries take what it leaves.
  */
-#include "receiver/retry/relay.h"
+#include "receiver/passes/relay.h"
 
 #include <string.h>
 

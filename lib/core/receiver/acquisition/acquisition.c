@@ -1,0 +1,279 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "receiver/acquisition/acquisition.h"
+
+#include "support/fft.h"
+
+#include <string.h>
+#include <volk/volk.h>
+
+enum {
+    BIN_SHIFT = 4, /* transform bins between the carriers of a scan */
+    SEGMENTS = PREAMBLE_HALVES / CELL,
+    FINE_STEPS = 12, /* carriers that confirming tries on each side, over one BIN */
+    FINE_CARRIERS = 2 * FINE_STEPS + 1,
+    MAX_LAGS = 2 * MAX_TAPS + 2 * TIMING_REACH,
+    SPAN = CONFIRM_SIZE + TIMING_REACH,
+};
+
+static const double BIN = 2.0 * BIN_SHIFT / SCAN_SIZE; /* cycles a symbol */
+
+struct acquisition {
+    const kernels *run;
+    const response *shape;
+    int users;
+    int tx_antennas;
+    int rx_antennas;
+    int bins; /* on each side of zero */
+    double worth_confirming;
+    double convincing;
+    double transforms;
+
+    fft forward;
+    fft backward;
+    cfloat *chips;     /* [users][N][PREAMBLE_SYMBOLS], of unit energy */
+    cfloat *templates; /* [users][N][PREAMBLE_HALVES], of unit energy */
+    cfloat *filters;   /* [users][N][2][SCAN_SIZE]: conjugate spectra of both ends */
+    cfloat *spectra; /* [M][2 * SCAN_SIZE], written twice so that a shift is an offset */
+    cfloat *turned;  /* [M][SPAN] */
+    cfloat *by_lag;  /* [M * N][MAX_LAGS] */
+    cfloat fine[FINE_CARRIERS][SEGMENTS];
+    float scores[HOP];
+};
+
+static void to_unit_energy(cfloat *values, int count)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += energy(values[i]);
+    for (int i = 0; i < count; i++)
+        values[i] /= (float)sqrt(sum);
+}
+
+static void make_template(acquisition *self, const dstbc_scheme *scheme, int user,
+                          int antenna)
+{
+    size_t which = (size_t)user * self->tx_antennas + antenna;
+    cfloat *chips = self->chips + which * PREAMBLE_SYMBOLS;
+    cfloat *template = self->templates + which * PREAMBLE_HALVES;
+    for (int k = 0; k < PREAMBLE_SYMBOLS; k++) {
+        chips[k] = (cfloat)preamble_chip(scheme, user, antenna, k);
+        for (int i = 2 * k; i < MIN(PREAMBLE_HALVES, 2 * (k + self->shape->count)); i++)
+            template[i] += chips[k] * response_at(self->shape, i - 2 * k);
+    }
+    to_unit_energy(chips, PREAMBLE_SYMBOLS);
+    to_unit_energy(template, PREAMBLE_HALVES);
+    for (int late = 0; late < 2; late++) {
+        memset(self->forward.in, 0, sizeof(cfloat) * SCAN_SIZE);
+        memcpy(self->forward.in, template + late * LATE_SCAN,
+               sizeof(cfloat) * SCAN_TEMPLATE);
+        to_unit_energy(self->forward.in, SCAN_TEMPLATE);
+        fftwf_execute(self->forward.plan);
+        for (int k = 0; k < SCAN_SIZE; k++)
+            self->filters[(2 * which + late) * SCAN_SIZE + k] =
+                conjf(self->forward.out[k]) / SCAN_SIZE;
+    }
+}
+
+acquisition *acquisition_create(pool *memory, const kernels *run,
+                                const dstbc_receiver_settings *settings,
+                                const response *shape, double caution)
+{
+    acquisition *self = POOL_NEW(memory, acquisition, 1);
+    if (!self)
+        return NULL;
+    int n = settings->scheme->tx_antennas;
+    size_t templates = (size_t)settings->users * n;
+    self->run = run;
+    self->shape = shape;
+    self->users = settings->users;
+    self->tx_antennas = n;
+    self->rx_antennas = settings->rx_antennas;
+    self->bins = (int)ceil(settings->max_cfo / BIN - 0.5);
+    /* Another signal matches each antenna's template by chance with a share of about one
+     * over its symbols. The sum over antennas passes `convincing` once in 1e9 tries. */
+    self->worth_confirming = caution * (4.0 + 2 * n) / SCAN_TEMPLATE;
+    self->convincing = caution * (20 + 2.3 * n) / 220;
+
+    self->chips = POOL_NEW(memory, cfloat, templates * PREAMBLE_SYMBOLS);
+    self->templates = POOL_NEW(memory, cfloat, templates * PREAMBLE_HALVES);
+    self->filters = POOL_NEW(memory, cfloat, templates * 2 * SCAN_SIZE);
+    self->spectra = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * 2 * SCAN_SIZE);
+    self->turned = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * SPAN);
+    self->by_lag = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * n * MAX_LAGS);
+    fft_init(&self->forward, memory, SCAN_SIZE, FFTW_FORWARD);
+    fft_init(&self->backward, memory, SCAN_SIZE, FFTW_BACKWARD);
+    if (memory->failed)
+        return NULL;
+    for (size_t i = 0; i < templates; i++)
+        make_template(self, settings->scheme, (int)i / n, (int)i % n);
+    for (int f = 0; f < FINE_CARRIERS; f++)
+        for (int s = 0; s < SEGMENTS; s++)
+            self->fine[f][s] =
+                (cfloat)turn((f - FINE_STEPS) * BIN / FINE_STEPS * s * CELL / 2);
+    return self;
+}
+
+static void scan_carrier(acquisition *self, int64_t first, int user, int bin, bool late,
+                         sighting *best)
+{
+    memset(self->scores, 0, sizeof self->scores);
+    for (int m = 0; m < self->rx_antennas; m++) {
+        const cfloat *shifted =
+            self->spectra + m * 2 * SCAN_SIZE + (bin * BIN_SHIFT & (SCAN_SIZE - 1));
+        for (int a = 0; a < self->tx_antennas; a++) {
+            self->run->multiply(
+                self->backward.in, shifted,
+                self->filters + (2 * (user * self->tx_antennas + a) + late) * SCAN_SIZE,
+                SCAN_SIZE);
+            fftwf_execute(self->backward.plan);
+            self->run->add_energy(self->scores, self->backward.out, HOP);
+        }
+    }
+    for (int part = 0; part < HOP_PARTS; part++) {
+        uint32_t from = part * (HOP / HOP_PARTS);
+        uint32_t lag = 0;
+        volk_32f_index_max_32u_u(&lag, self->scores + from, HOP / HOP_PARTS);
+        lag += from;
+        double share = (double)self->scores[lag] / (SCAN_TEMPLATE * self->rx_antennas);
+        if (share > best[part].share)
+            best[part] = (sighting){user, (double)(first + lag), bin * BIN, share};
+    }
+}
+
+int acquisition_scan(acquisition *self, const residual *left, int64_t first,
+                     unsigned users, bool late, sighting *matches)
+{
+    for (int m = 0; users && m < self->rx_antennas; m++) {
+        residual_read(left, m, first + late * LATE_SCAN, SCAN_SIZE, self->forward.in);
+        fftwf_execute(self->forward.plan);
+        for (int copy = 0; copy < 2; copy++)
+            memcpy(self->spectra + (m * 2 + copy) * SCAN_SIZE, self->forward.out,
+                   sizeof(cfloat) * SCAN_SIZE);
+    }
+    int count = 0;
+    for (int user = 0; user < self->users; user++) {
+        if (!(users >> user & 1))
+            continue;
+        sighting best[HOP_PARTS] = {0};
+        self->transforms += (2 * self->bins + 1) * self->rx_antennas * self->tx_antennas;
+        for (int bin = -self->bins; bin <= self->bins; bin++)
+            scan_carrier(self, first, user, bin, late, best);
+        /* Not those after the best, which would only delay taking it. */
+        double to_beat = self->worth_confirming;
+        for (int part = 0; part < HOP_PARTS; part++) {
+            if (best[part].share > to_beat)
+                matches[count++] = best[part];
+            to_beat = fmax(to_beat, best[part].share);
+        }
+    }
+    return count;
+}
+
+double acquisition_work(const acquisition *self)
+{
+    return self->transforms * SCAN_SIZE;
+}
+
+/* Reads the residual from TIMING_REACH before a match, without the match's carrier. */
+static void turn_back(acquisition *self, const residual *left, const sighting *match)
+{
+    cfloat carrier[SPAN];
+    cdouble step = turn(-match->cfo / 2);
+    cdouble phasor = 1;
+    for (int i = 0; i < SPAN; i++, phasor *= step)
+        carrier[i] = (cfloat)phasor;
+    for (int m = 0; m < self->rx_antennas; m++) {
+        cfloat *row = self->turned + m * SPAN;
+        residual_read(left, m, (int64_t)match->start - TIMING_REACH, SPAN, row);
+        self->run->multiply(row, row, carrier, SPAN);
+    }
+}
+
+static void refine_carrier(acquisition *self, sighting *match)
+{
+    double scores[FINE_CARRIERS] = {0};
+    for (int m = 0; m < self->rx_antennas; m++) {
+        for (int a = 0; a < self->tx_antennas; a++) {
+            const cfloat *template =
+                self->templates + (match->user * self->tx_antennas + a) * PREAMBLE_HALVES;
+            cfloat segments[SEGMENTS];
+            for (int s = 0; s < SEGMENTS; s++)
+                segments[s] = self->run->correlate(self->turned + m * SPAN +
+                                                       TIMING_REACH + s * CELL,
+                                                   template + s * CELL, CELL);
+            for (int f = 0; f < FINE_CARRIERS; f++)
+                scores[f] +=
+                    energy(self->run->correlate(segments, self->fine[f], SEGMENTS));
+        }
+    }
+    int best = 1;
+    for (int f = 2; f < FINE_CARRIERS - 1; f++)
+        best = scores[f] > scores[best] ? f : best;
+    double bend = 2 * scores[best] - scores[best - 1] - scores[best + 1];
+    double between =
+        bend > 0 ? clamp((scores[best + 1] - scores[best - 1]) / (2 * bend), -1, 1) : 0;
+    match->cfo += (best - FINE_STEPS + between) * BIN / FINE_STEPS;
+    match->share = scores[best] / (PREAMBLE_HALVES * self->rx_antennas);
+}
+
+/* The chips' correlation at each whole lag traces the pulse; this fits the pulse to it.
+ */
+static double share_at(const acquisition *self, int lags, double shift)
+{
+    float weights[MAX_LAGS];
+    double weight_energy = 0;
+    for (int lag = 0; lag < lags; lag++) {
+        weights[lag] = response_at(self->shape, lag - TIMING_REACH - shift);
+        weight_energy += weights[lag] * weights[lag];
+    }
+    double score = 0;
+    for (int pair = 0; pair < self->rx_antennas * self->tx_antennas; pair++) {
+        cfloat sum = 0;
+        for (int lag = 0; lag < lags; lag++)
+            sum += self->by_lag[pair * MAX_LAGS + lag] * weights[lag];
+        score += energy(sum);
+    }
+    return score / (weight_energy * PREAMBLE_HALVES * self->rx_antennas);
+}
+
+static void refine_timing(acquisition *self, sighting *match)
+{
+    int lags = 2 * self->shape->count + 2 * TIMING_REACH - 2;
+    for (int m = 0; m < self->rx_antennas; m++) {
+        cfloat by_parity[2][SPAN / 2];
+        for (int i = 0; i < SPAN / 2 * 2; i++)
+            by_parity[i % 2][i / 2] = self->turned[m * SPAN + i];
+        for (int a = 0; a < self->tx_antennas; a++)
+            for (int lag = 0; lag < lags; lag++)
+                self->by_lag[(m * self->tx_antennas + a) * MAX_LAGS + lag] =
+                    self->run->correlate(by_parity[lag % 2] + lag / 2,
+                                         self->chips +
+                                             (match->user * self->tx_antennas + a) *
+                                                 PREAMBLE_SYMBOLS,
+                                         PREAMBLE_SYMBOLS);
+    }
+    double best = 0;
+    match->share = 0;
+    for (int stride = 8; stride > 0; stride /= 8) { /* coarse, then fine */
+        double centre = best;
+        for (int i = -7; i <= 7; i++) {
+            double shift = centre + 2.0 * i * stride / RESPONSE_STEPS;
+            double share = share_at(self, lags, shift);
+            best = share > match->share ? shift : best;
+            match->share = fmax(share, match->share);
+        }
+    }
+    match->start += best;
+}
+
+bool acquisition_confirm(acquisition *self, const residual *left, sighting *match)
+{
+    turn_back(self, left, match);
+    refine_carrier(self, match);
+    if (match->share <
+        0.7 * self->convincing) /* more than a better timing could make up */
+        return false;
+    turn_back(self, left, match);
+    refine_timing(self, match);
+    return match->share > self->convincing;
+}
