@@ -10,12 +10,12 @@
 
 typedef struct dstbc_receiver dstbc_receiver;
 
-/* What the receiver tries on the stored samples, where its first pass left trouble. */
+/* The extra decoding passes, for where the first has left something unexplained. */
 typedef enum {
-    DSTBC_RETRY_SUBTRACT,  /* the packets that were delivered */
-    DSTBC_RETRY_TURN_AWAY, /* from an interferer's direction */
-    DSTBC_RETRY_ITERATE,   /* between the tracker and the code */
-    DSTBC_RETRY_WIDEN,     /* the search */
+    DSTBC_RETRY_SUBTRACT,  /* successive interference cancellation of delivered packets */
+    DSTBC_RETRY_TURN_AWAY, /* the tracker, behind interference rejection combining */
+    DSTBC_RETRY_ITERATE,   /* between the detector and the FEC */
+    DSTBC_RETRY_WIDEN,     /* the search: the whole preamble, or the tracker's list */
     DSTBC_RETRIES,
 } dstbc_retry;
 
@@ -39,10 +39,12 @@ typedef struct {
     const dstbc_complex *channel; /* [rx_antennas][tx_antennas], at the preamble */
     const dstbc_complex *points;  /* the data symbols as received, the others removed */
     size_t point_count;
+
+    double sinr_db;  /* with every other signal counted as noise */
+    double level_db; /* at an antenna, over a sample of size 1 */
 } dstbc_packet;
 
-/* Every burst that is found ends in one of the next four counts, once retries are done.
- */
+/* A burst is counted as found together with one of the next four, once it is decided. */
 typedef struct {
     uint64_t found;
     uint64_t delivered;
@@ -67,7 +69,7 @@ typedef struct {
     double level_db;
 } dstbc_tone;
 
-/* What the receiver has met in about the last 65,000 symbols. Levels are in decibels over
+/* What the receiver has met in up to the last 65,000 symbols. Levels are in decibels over
  * a sample of size 1, and minus infinity for nothing. */
 typedef struct {
     int rx_antennas;
@@ -90,20 +92,20 @@ typedef struct {
     double max_cfo;      /* carrier offsets are searched to this, in cycles a symbol */
     bool search;         /* false to take only what `dstbc_receiver_expect` announces */
 
-    /* Called from within `process`, `skip` and `flush` for each burst with a good header.
-     */
+    /* Called for each burst with a good header, on the caller's thread, from within any
+     * function below but the three reports. */
     void (*on_packet)(void *context, const dstbc_packet *packet);
     void *context;
 
     bool clean;    /* false to go without the channel filter, tone removal and erasures */
     double effort; /* work allowed for retries, in first passes; only for "tracking" */
-    int threads;   /* with two or more, the retries have one of their own */
+    int threads;   /* the packets and their order do not depend on it */
     bool details;  /* gives each packet its channel and its points */
     double carrier; /* where the signal lies in the input, in cycles a symbol */
     bool swap_iq;   /* for an input with I and Q exchanged */
 
     /* NULL unless the input is live. Retries give way while it answers true. It may be
-     * called from the retries' thread. */
+     * called from any of the receiver's threads. */
     bool (*is_behind)(void *context);
 } dstbc_receiver_settings;
 
@@ -114,7 +116,9 @@ DSTBC_API dstbc_status dstbc_receiver_create(dstbc_receiver **receiver,
 DSTBC_API void dstbc_receiver_destroy(dstbc_receiver *receiver);
 DSTBC_API void dstbc_receiver_reset(dstbc_receiver *receiver);
 
-/* `in` has an array of `count` samples for each antenna. All are consumed. */
+/* `in` has an array of `count` samples for each antenna. All are consumed. With two
+ * threads or more their packets may come from a later call, for which `count` can be 0.
+ */
 DSTBC_API void dstbc_receiver_process(dstbc_receiver *receiver,
                                       const dstbc_complex *const *in, size_t count);
 

@@ -5,4 +5,4 @@ add_library(gnuradio-dstbc SHARED
 add_library(dstbc::gnuradio-dstbc ALIAS gnuradio-dstbc)
 target_link_libraries(gnuradio-dstbc PUBLIC dstbc gnuradio::gnuradio-runtime)
 target_compile_features(gnuradio-dstbc PUBLIC cxx_std_17)
-set_target_properties(gnuradio-dstbc PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+set_target_properties(gnuradio-dstbc PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 2)

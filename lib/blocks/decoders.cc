@@ -15,7 +15,7 @@ namespace
 {
 
 // Cycles per block between the users' carriers, past which ITIC and MMPL lose over 1 dB.
-constexpr double CFO_TOLERANCE = 0.02;
+constexpr double CFO_TOLERANCE = 0.04;
 
 template <class Interface>
 class decoder_impl : public Interface, public stream_shell

@@ -69,11 +69,15 @@ bool burst_read_header(burst_reader *self, decisions got, burst_header *header);
 bool burst_read_payload(burst_reader *self, decisions got, const burst_header *header,
                         uint8_t *payload);
 
-/* For a coded burst whose header is known: what the header and the code say of each bit,
- * apart from that bit's own ratio. Returns how sure that is, from 0 to 1. Below
- * LEAST_SURENESS the decoder had lost its way, and only the header is advised. */
-#define LEAST_SURENESS 0.25
-double burst_advise(burst_reader *self, decisions got, const burst_header *header,
-                    float *advice);
+/* These write a coded burst's extrinsic LLRs to `advice`: what the FEC says of each bit,
+ * apart from that bit's own LLR. Only the `user` of a header that is not `known` is read.
+ */
+void burst_advise_header(burst_reader *self, decisions got, const burst_header *header,
+                         bool known, float *advice);
+
+/* The LLRs are scaled by `trust`, and limited to `most`. Returns their mean size over
+ * that limit. */
+double burst_advise_payload(burst_reader *self, decisions got, const burst_header *header,
+                            float trust, float most, float *advice);
 
 #endif

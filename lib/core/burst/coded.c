@@ -17,11 +17,7 @@ enum {
 /* No soft bit counts for more nats than this: the tracker can be sure and wrong. */
 static const float MOST_EVIDENCE = 8;
 
-/* Advice, in nats: for the header's bits, and at most for the payload's. The code's own
- * figure is scaled down, since the ratios that it rests on are too sure. */
-static const float CERTAIN = 20;
-static const float MOST_ADVICE = 6;
-static const float TRUST = 0.6F;
+static const float CERTAIN = 20; /* nats */
 
 /* Where a codeword lies among the data blocks' bits. */
 typedef struct {
@@ -104,14 +100,18 @@ static float whitened(int user, size_t bit, float ratio)
     return ratio * (float)(1 - 2 * (int)whitening(user, bit));
 }
 
+static float evidence(decisions got, size_t bit)
+{
+    float ratio = got.ratios[bit] - (got.advice ? got.advice[bit] : 0);
+    return MIN(MAX(ratio, -MOST_EVIDENCE), MOST_EVIDENCE);
+}
+
 static void gather_ratios(viterbi *code, int user, placement where, decisions got)
 {
     for (size_t j = 0, offset = 0; j < where.length; j++) {
         float sum = 0;
-        for (size_t at = where.first + offset; at < where.end; at += where.length) {
-            float ratio = got.ratios[at] - (got.advice ? got.advice[at] : 0);
-            sum += whitened(user, at, MIN(MAX(ratio, -MOST_EVIDENCE), MOST_EVIDENCE));
-        }
+        for (size_t at = where.first + offset; at < where.end; at += where.length)
+            sum += whitened(user, at, evidence(got, at));
         code->ratios[j] = sum;
         offset = next_place(where, offset);
     }
@@ -194,36 +194,48 @@ static bool read_payload(burst_reader *reader, decisions got, const burst_header
     return get_number(data + bytes, CRC_BYTES) == crc_of(header, payload, bytes);
 }
 
-double burst_advise(burst_reader *self, decisions got, const burst_header *header,
-                    float *advice)
+static double advise_codeword(viterbi *code, int user, placement where, decisions got,
+                              float trust, float most, float *advice)
 {
-    const dstbc_scheme *scheme = self->scheme;
-    unsigned bits = scheme->block_bits;
+    double sum = 0;
+    gather_ratios(code, user, where, got);
+    viterbi_posteriors(code, (where.length / 2 - CODE_MEMORY) / 8);
+    for (size_t j = 0, offset = 0; j < where.length; j++) {
+        for (size_t at = where.first + offset; at < where.end; at += where.length) {
+            float ratio =
+                trust * (whitened(user, at, code->ratios[j]) - evidence(got, at));
+            advice[at] = MIN(MAX(ratio, -most), most);
+            sum += fabsf(advice[at]);
+        }
+        offset = next_place(where, offset);
+    }
+    return sum / most / (double)(where.end - where.first);
+}
+
+void burst_advise_header(burst_reader *self, decisions got, const burst_header *header,
+                         bool known, float *advice)
+{
+    unsigned bits = self->scheme->block_bits;
+    placement where = place_header(self->scheme);
+    if (!known) {
+        advise_codeword(&self->code, header->user, where, got, 1, MOST_PRIOR, advice);
+        return;
+    }
     uint8_t fields[HEADER_BYTES];
     uint16_t indices[LEAST_HEADER_BITS] = {0};
-    placement where = place_header(scheme);
     put_number(fields, header_value(header), HEADER_BYTES);
-    write_codeword(scheme, header->user, where, fields, HEADER_BYTES, indices);
+    write_codeword(self->scheme, header->user, where, fields, HEADER_BYTES, indices);
     for (size_t at = 0; at < where.end; at++)
         advice[at] =
             indices[at / bits] >> (bits - 1 - at % bits) & 1 ? CERTAIN : -CERTAIN;
+}
 
-    double sureness = 0;
-    where = place_payload(scheme, header->bytes);
-    gather_ratios(&self->code, header->user, where, got);
-    viterbi_advise(&self->code, header->bytes + CRC_BYTES);
-    for (size_t j = 0, offset = 0; j < where.length; j++) {
-        float ratio =
-            (float)clamp(TRUST * self->code.ratios[j], -MOST_ADVICE, MOST_ADVICE);
-        for (size_t at = where.first + offset; at < where.end; at += where.length)
-            advice[at] = whitened(header->user, at, ratio);
-        sureness += fabsf(ratio) / MOST_ADVICE;
-        offset = next_place(where, offset);
-    }
-    sureness /= (double)where.length;
-    if (sureness < LEAST_SURENESS)
-        memset(advice + where.first, 0, sizeof *advice * (where.end - where.first));
-    return sureness;
+double burst_advise_payload(burst_reader *self, decisions got, const burst_header *header,
+                            float trust, float most, float *advice)
+{
+    return advise_codeword(&self->code, header->user,
+                           place_payload(self->scheme, header->bytes), got, trust, most,
+                           advice);
 }
 
 const burst_format CODED_FORMAT = {count_blocks, pack, read_header, read_payload};

@@ -24,53 +24,7 @@ void viterbi_decode(viterbi *self, size_t bytes)
     }
 }
 
-/* A branch is its seven bits, the newest lowest: it leaves state branch >> 1, and enters
- * state branch % CODE_STATES. */
-static void branch_gains(const float *ratios, const uint8_t *pairs, float *gains)
+void viterbi_posteriors(viterbi *self, size_t bytes)
 {
-    float by_pair[4] = {0, ratios[1], ratios[0], ratios[0] + ratios[1]};
-    for (int branch = 0; branch < 2 * CODE_STATES; branch++)
-        gains[branch] = by_pair[pairs[branch]];
-}
-
-static void start_in_zero(float *scores)
-{
-    for (int state = 0; state < CODE_STATES; state++)
-        scores[state] = state ? -NEVER : 0;
-}
-
-void viterbi_advise(viterbi *self, size_t bytes)
-{
-    size_t steps = code_steps(bytes);
-    uint8_t pairs[2 * CODE_STATES];
-    float gains[2 * CODE_STATES];
-    for (unsigned branch = 0; branch < 2 * CODE_STATES; branch++)
-        pairs[branch] = (uint8_t)coded_pair(branch);
-    start_in_zero(self->forward);
-    for (size_t step = 0; step + 1 < steps; step++) {
-        float *before = self->forward + step * CODE_STATES;
-        branch_gains(self->ratios + 2 * step, pairs, gains);
-        for (int to = 0; to < CODE_STATES; to++)
-            before[CODE_STATES + to] =
-                MAX(before[to / 2] + gains[to],
-                    before[(to + CODE_STATES) / 2] + gains[to + CODE_STATES]) -
-                before[0];
-    }
-    float after[CODE_STATES];
-    start_in_zero(after);
-    for (size_t step = steps; step-- > 0;) {
-        float *ratios = self->ratios + 2 * step;
-        const float *before = self->forward + step * CODE_STATES;
-        float best[4] = {-NEVER, -NEVER, -NEVER, -NEVER};
-        branch_gains(ratios, pairs, gains);
-        for (int branch = 0; branch < 2 * CODE_STATES; branch++) {
-            gains[branch] += after[branch % CODE_STATES];
-            best[pairs[branch]] =
-                MAX(best[pairs[branch]], before[branch / 2] + gains[branch]);
-        }
-        for (int from = 0; from < CODE_STATES; from++)
-            after[from] = MAX(gains[2 * from], gains[2 * from + 1]) - gains[0];
-        ratios[0] = MAX(best[2], best[3]) - MAX(best[0], best[1]) - ratios[0];
-        ratios[1] = MAX(best[1], best[3]) - MAX(best[0], best[2]) - ratios[1];
-    }
+    self->run->code_posteriors(self->ratios, code_steps(bytes), self->forward);
 }

@@ -33,7 +33,7 @@ typedef struct {
     float *ratios;     /* the input, two for each step: nats for a 1 */
     uint64_t *choices; /* for each step */
     uint8_t *data;     /* the output */
-    float *forward;    /* [steps][CODE_STATES], for `viterbi_advise` */
+    float *forward;    /* [steps][CODE_STATES], for `viterbi_posteriors` */
 } viterbi;
 
 void viterbi_init(viterbi *self, pool *memory, const kernels *run, size_t most_bytes);
@@ -41,7 +41,7 @@ void viterbi_init(viterbi *self, pool *memory, const kernels *run, size_t most_b
 /* The likeliest `data` for the `ratios`. */
 void viterbi_decode(viterbi *self, size_t bytes);
 
-/* Replaces each ratio by what all the others say of its bit (the max-log BCJR rule). */
-void viterbi_advise(viterbi *self, size_t bytes);
+/* Replaces each LLR by its posterior one, given all of them (the BCJR algorithm). */
+void viterbi_posteriors(viterbi *self, size_t bytes);
 
 #endif

@@ -60,7 +60,7 @@ int lineage_merge(lineage *self, const float *costs, int32_t *parents, int count
     int compared = MERGE_BLOCKS * users * self->bits;
     uint64_t mask = compared < 64 ? ((uint64_t)1 << compared) - 1 : UINT64_MAX;
     uint64_t *fresh = self->recent + self->paths;
-    uint16_t places[2 * MOST_PATHS]; /* a hash table of those kept, from 1 */
+    uint16_t places[2 * DSTBC_MAX_PATHS]; /* a hash table of those kept, from 1 */
     size_t size = power_of_two(2 * (size_t)count);
     int kept = 0;
     memset(places, 0, sizeof *places * size);
@@ -153,7 +153,7 @@ static void write_ratios(const lineage *self, const lineage_step *step, const fl
  * share the rest as their descendants did. */
 static void soften(lineage *self, const float *costs, int steps)
 {
-    float sums[2][2 * DSTBC_MAX_BLOCK_BITS + MOST_PATHS];
+    float sums[2][2 * DSTBC_MAX_BLOCK_BITS + DSTBC_MAX_PATHS];
     const int32_t *children = NULL;
     int child_count = 0;
     take_tally(self, costs, NULL, 0);

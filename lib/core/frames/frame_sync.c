@@ -60,7 +60,7 @@ static dstbc_status build(dstbc_frame_sync *self, pool *memory,
     size_t history = 2 * (header_length(scheme) + symbols) + RING;
     front_end_init(&self->input, memory, run, &link, &shape, history, history);
     residual_init(&self->left, memory, run, given->rx_antennas);
-    self->finder = acquisition_create(memory, run, &link, &self->shape, 1);
+    self->finder = acquisition_create(memory, run, &link, &self->shape);
     slot_meter_init(&self->meter, memory, run, &link, self->finder);
     TRY(pool_status(memory, error));
     dstbc_frame_sync_reset(self);
@@ -117,9 +117,10 @@ static bool scan_hop(dstbc_frame_sync *self)
     }
     sighting matches[HOP_PARTS * DSTBC_MAX_USERS];
     int count = acquisition_scan(self->finder, &self->left, self->scan,
-                                 (1U << self->settings.users) - 1, false, matches);
+                                 all_users(self->settings.users), SCAN_EARLY, matches);
     for (sighting *each = matches; each < matches + count; each++) {
-        if (!acquisition_confirm(self->finder, &self->left, each))
+        if (!acquisition_confirm(self->finder, &self->left,
+                                 acquisition_threshold(self->finder, 1, RARELY), each))
             continue;
         int place = self->waiting++;
         for (; place > 0 && self->detections[place - 1].share > each->share; place--)

@@ -39,11 +39,13 @@ static bool find_another(slot_meter *self, unsigned sought, sighting *best)
 {
     sighting matches[HOP_PARTS * DSTBC_MAX_USERS];
     fill_search(self);
-    int count = acquisition_scan(self->finder, &self->left, 0, sought, false, matches);
+    int count =
+        acquisition_scan(self->finder, &self->left, 0, sought, SCAN_EARLY, matches);
     best->share = 0;
     for (sighting *each = matches; each < matches + count; each++)
         if (each->start < HOP / 2.0 &&
-            acquisition_confirm(self->finder, &self->left, each) &&
+            acquisition_confirm(self->finder, &self->left,
+                                acquisition_threshold(self->finder, 1, RARELY), each) &&
             each->share > best->share)
             *best = *each;
     return best->share > 0;

@@ -30,6 +30,9 @@ enum {
 /* The cost of what cannot happen. Finite, so that differences stay numbers. */
 #define NEVER 1e30F
 
+/* The forward-backward kernels take no LLR as larger than this. */
+#define MOST_PRIOR 12.0F
+
 /* One term of a sparse linear map between planes of TILE windows. */
 typedef struct {
     int from; /* offset of the real part */
@@ -58,7 +61,6 @@ typedef struct {
 } path_layout;
 
 enum { PATH_COST = 0, PATH_CHANNEL = 1 };
-enum { MOST_PATHS = 4 * DSTBC_MAX_PATHS }; /* a retry may take more than a caller can */
 
 /* What one user adds to a sample: carrier * sum of taps[t] * column[newest - t]. */
 typedef struct {
@@ -67,6 +69,44 @@ typedef struct {
     const float *taps;
     cfloat carrier;
 } path_view;
+
+/* Complex values, with the real and imaginary parts in rows of their own. */
+typedef struct {
+    float *re, *im;
+} planar;
+
+enum {
+    MAX_STATES = 32,
+    MAX_STATE_BITS = 5,
+    SEGMENT = 128, /* symbols that the turbo receiver handles at a time, at most */
+};
+
+/* The trellis of a differential encoder with few states. Each state stands for a matrix,
+ * which depends on the block's number modulo `period`. A matrix has `parts` real numbers,
+ * and rows of MAX_STATES are padded with states that lead to themselves. */
+typedef struct {
+    int states, bits, period, parts, tx_antennas;
+    int dimensions; /* real ones, that a block's matrices span */
+    /* Of each part, in the [N][2][SEGMENT] symbols that begin with its block. */
+    int offsets[2 * DSTBC_MAX_TX_ANTENNAS * DSTBC_MAX_TX_ANTENNAS];
+    float valid[MAX_STATES];              /* 1 for a state, 0 for padding */
+    int32_t next[MAX_STATES][MAX_STATES]; /* [data matrix][state] */
+    int32_t previous[MAX_STATES][MAX_STATES];
+    float *by_part;  /* [period][parts][MAX_STATES] */
+    float *by_state; /* [period][states][parts, in whole groups] */
+} state_table;
+
+/* Up to SEGMENT blocks on that trellis. */
+typedef struct {
+    int phase; /* the first block's number, modulo the period */
+    int blocks;
+    float metrics[SEGMENT][MAX_STATES]; /* each state's correlation, 1 for a match */
+    float peaks[SEGMENT];               /* the best of those */
+    float powers[SEGMENT];              /* the mean of their squares */
+    float precisions[SEGMENT];          /* one over their variance */
+    float forward[MAX_STATES];  /* in: before the first block; out: after the last */
+    float backward[MAX_STATES]; /* the other way round */
+} state_run;
 
 typedef struct {
     const char *name;
@@ -138,6 +178,31 @@ typedef struct {
     /* Viterbi's recursion from the zero state, on two ratios a step. Bit s of a step's
      * choice is the bit that left the memory on the best way into state s. */
     void (*code_choices)(const float *ratios, size_t steps, uint64_t *choices);
+    /* The forward-backward algorithm from the zero state to the zero state. It replaces
+     * each LLR by its posterior one. `forward` has room for [steps][CODE_STATES]. */
+    void (*code_posteriors)(float *llrs, size_t steps, float *forward);
+
+    /* states.c */
+    /* Fills in the metrics, peaks and powers. */
+    void (*state_metrics)(const state_table *table, state_run *run, const float *symbols);
+    /* The forward-backward algorithm, which uses the metrics up. It gives the symbols'
+     * means, and the bits' extrinsic LLRs. `priors` are LLRs too, or NULL. */
+    void (*state_posteriors)(const state_table *table, state_run *run,
+                             const float *priors, float *means, float *llrs);
+
+    /* planar.c. Every count is in whole groups. */
+    /* out[i] = first * step^i */
+    void (*phasors)(planar out, cfloat first, cfloat step, int count);
+    /* out = gain * in * carrier */
+    void (*rotate)(planar out, planar in, planar carrier, cfloat gain, int count);
+    /* out = in * weights */
+    void (*weigh)(planar out, planar in, const float *weights, int count);
+    /* sum += gain * in */
+    void (*accumulate)(planar sum, planar in, cfloat gain, int count);
+    /* sum[i] += the sum of taps[t] * in[i + t] */
+    void (*convolve)(planar sum, planar in, const float *taps, int length, int count);
+    /* The sum of a * conj(b). */
+    cfloat (*inner)(planar a, planar b, int count);
 
     /* signals.c */
     /* 2 * GROUP independent normal values for each counter from `first` on. */

@@ -16,7 +16,8 @@
     X(distances) X(relax) X(survivors) X(viterbi) X(sweep) X(least_sum) X(observe)       \
     X(best_path) X(select_paths) X(branch) X(gaussians) X(mix) X(multiply)               \
     X(add_energy) X(peak) X(likelihoods) X(code_choices) X(correlate) X(decimate) \
-    X(largest) X(predict)
+    X(largest) X(predict) X(code_posteriors) X(state_metrics) X(state_posteriors)         \
+    X(phasors) X(rotate) X(weigh) X(accumulate) X(convolve) X(inner)
 /* clang-format on */
 
 #define DECLARE_KERNEL(name) __typeof__(*((kernels *)0)->name) AT_LEVEL(name);

@@ -353,7 +353,7 @@ void AT_LEVEL(branch)(const float *from, float *to, const path_layout *layout,
     /* The user's symbols move back by a block, and the newest block is then replaced. */
     int symbols = own.symbols + user * own.columns * n * 2;
     int newest = symbols + (own.columns - n) * n * 2;
-    float parent_costs[MOST_PATHS + GROUP];
+    float parent_costs[DSTBC_MAX_PATHS + GROUP];
     for (int p = 0; p < count; p++)
         parent_costs[p] = costs[parents[p]];
     for (int i = 0; i < children; i += LANES) {

@@ -198,6 +198,15 @@ INLINE vfloat least(vfloat v)
     return v;
 }
 
+/* The sum of the lanes, in every lane. */
+INLINE vfloat total(vfloat v)
+{
+    UNROLL
+    for (int step = LANES / 2; step > 0; step /= 2)
+        v += exchange(v, step);
+    return v;
+}
+
 INLINE float first_lane(vfloat v)
 {
     return (vbits){v}.floats[0];
@@ -224,6 +233,15 @@ INLINE vfloat decay(vfloat v)
         1 + x * (1 + x * (0.5F + x * (1.0F / 6 + x * (1.0F / 24 + x * (1.0F / 120)))))};
     power.u -= halvings.u << 23;
     return power.f;
+}
+
+/* tanh(llr / 2), the mean of a bit as -1 or 1. It stays far enough from those for a
+ * difference from them to keep some precision. */
+INLINE vfloat soft_sign(vfloat llr)
+{
+    vfloat odds = decay(lesser(-lesser(llr, -llr), splat(MOST_PRIOR)));
+    vfloat size = (1 - odds) / (1 + odds);
+    return pick(MASK(llr < 0), -size, size);
 }
 
 typedef struct {

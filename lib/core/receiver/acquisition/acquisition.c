@@ -4,10 +4,8 @@
 #include "support/fft.h"
 
 #include <string.h>
-#include <volk/volk.h>
 
 enum {
-    BIN_SHIFT = 4, /* transform bins between the carriers of a scan */
     SEGMENTS = PREAMBLE_HALVES / CELL,
     FINE_STEPS = 12, /* carriers that confirming tries on each side, over one BIN */
     FINE_CARRIERS = 2 * FINE_STEPS + 1,
@@ -15,7 +13,26 @@ enum {
     SPAN = CONFIRM_SIZE + TIMING_REACH,
 };
 
-static const double BIN = 2.0 * BIN_SHIFT / SCAN_SIZE; /* cycles a symbol */
+static const double BIN =
+    1.0 / 64; /* cycles per symbol that confirming covers each way */
+
+/* How a kind of scan is done. */
+static const struct {
+    int size;   /* of the transform */
+    int offset; /* of the template in the preamble */
+    int length;
+    int shift; /* transform bins between the CFOs that are tried */
+} SCANS[] = {
+    [SCAN_EARLY] = {SCAN_SIZE, 0, SCAN_TEMPLATE, 4},
+    [SCAN_LATE] = {SCAN_SIZE, LATE_SCAN, SCAN_TEMPLATE, 4},
+    [SCAN_WHOLE] = {WHOLE_SCAN_SIZE, 0, PREAMBLE_HALVES, 2},
+};
+
+typedef struct {
+    fft forward;
+    fft backward;
+    cfloat *filters; /* [users][N][size]: the templates' conjugate spectra */
+} correlator;
 
 struct acquisition {
     const kernels *run;
@@ -23,21 +40,17 @@ struct acquisition {
     int users;
     int tx_antennas;
     int rx_antennas;
-    int bins; /* on each side of zero */
-    double worth_confirming;
-    double convincing;
-    double transforms;
+    double max_cfo;
+    double work;
 
-    fft forward;
-    fft backward;
+    correlator scans[COUNT(SCANS)];
     cfloat *chips;     /* [users][N][PREAMBLE_SYMBOLS], of unit energy */
     cfloat *templates; /* [users][N][PREAMBLE_HALVES], of unit energy */
-    cfloat *filters;   /* [users][N][2][SCAN_SIZE]: conjugate spectra of both ends */
-    cfloat *spectra; /* [M][2 * SCAN_SIZE], written twice so that a shift is an offset */
-    cfloat *turned;  /* [M][SPAN] */
-    cfloat *by_lag;  /* [M * N][MAX_LAGS] */
+    cfloat *spectra;   /* [M][2 * size], written twice so that a shift is an offset */
+    cfloat *turned;    /* [M][SPAN] */
+    cfloat *by_lag;    /* [M * N][MAX_LAGS] */
     cfloat fine[FINE_CARRIERS][SEGMENTS];
-    float scores[HOP];
+    float scores[WHOLE_HOP];
 };
 
 static void to_unit_energy(cfloat *values, int count)
@@ -62,21 +75,22 @@ static void make_template(acquisition *self, const dstbc_scheme *scheme, int use
     }
     to_unit_energy(chips, PREAMBLE_SYMBOLS);
     to_unit_energy(template, PREAMBLE_HALVES);
-    for (int late = 0; late < 2; late++) {
-        memset(self->forward.in, 0, sizeof(cfloat) * SCAN_SIZE);
-        memcpy(self->forward.in, template + late * LATE_SCAN,
-               sizeof(cfloat) * SCAN_TEMPLATE);
-        to_unit_energy(self->forward.in, SCAN_TEMPLATE);
-        fftwf_execute(self->forward.plan);
-        for (int k = 0; k < SCAN_SIZE; k++)
-            self->filters[(2 * which + late) * SCAN_SIZE + k] =
-                conjf(self->forward.out[k]) / SCAN_SIZE;
+    for (size_t kind = 0; kind < COUNT(SCANS); kind++) {
+        correlator *scan = &self->scans[kind];
+        int size = SCANS[kind].size;
+        memset(scan->forward.in, 0, sizeof(cfloat) * size);
+        memcpy(scan->forward.in, template + SCANS[kind].offset,
+               sizeof(cfloat) * SCANS[kind].length);
+        to_unit_energy(scan->forward.in, SCANS[kind].length);
+        fftwf_execute(scan->forward.plan);
+        for (int k = 0; k < size; k++)
+            scan->filters[which * size + k] = conjf(scan->forward.out[k]) / (float)size;
     }
 }
 
 acquisition *acquisition_create(pool *memory, const kernels *run,
                                 const dstbc_receiver_settings *settings,
-                                const response *shape, double caution)
+                                const response *shape)
 {
     acquisition *self = POOL_NEW(memory, acquisition, 1);
     if (!self)
@@ -88,20 +102,19 @@ acquisition *acquisition_create(pool *memory, const kernels *run,
     self->users = settings->users;
     self->tx_antennas = n;
     self->rx_antennas = settings->rx_antennas;
-    self->bins = (int)ceil(settings->max_cfo / BIN - 0.5);
-    /* Another signal matches each antenna's template by chance with a share of about one
-     * over its symbols. The sum over antennas passes `convincing` once in 1e9 tries. */
-    self->worth_confirming = caution * (4.0 + 2 * n) / SCAN_TEMPLATE;
-    self->convincing = caution * (20 + 2.3 * n) / 220;
-
+    self->max_cfo = settings->max_cfo;
     self->chips = POOL_NEW(memory, cfloat, templates * PREAMBLE_SYMBOLS);
     self->templates = POOL_NEW(memory, cfloat, templates * PREAMBLE_HALVES);
-    self->filters = POOL_NEW(memory, cfloat, templates * 2 * SCAN_SIZE);
-    self->spectra = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * 2 * SCAN_SIZE);
+    self->spectra =
+        POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * 2 * WHOLE_SCAN_SIZE);
     self->turned = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * SPAN);
     self->by_lag = POOL_NEW(memory, cfloat, (size_t)self->rx_antennas * n * MAX_LAGS);
-    fft_init(&self->forward, memory, SCAN_SIZE, FFTW_FORWARD);
-    fft_init(&self->backward, memory, SCAN_SIZE, FFTW_BACKWARD);
+    for (size_t kind = 0; kind < COUNT(SCANS); kind++) {
+        correlator *scan = &self->scans[kind];
+        fft_init(&scan->forward, memory, SCANS[kind].size, FFTW_FORWARD);
+        fft_init(&scan->backward, memory, SCANS[kind].size, FFTW_BACKWARD);
+        scan->filters = POOL_NEW(memory, cfloat, (templates * SCANS[kind].size));
+    }
     if (memory->failed)
         return NULL;
     for (size_t i = 0; i < templates; i++)
@@ -113,53 +126,59 @@ acquisition *acquisition_create(pool *memory, const kernels *run,
     return self;
 }
 
-static void scan_carrier(acquisition *self, int64_t first, int user, int bin, bool late,
-                         sighting *best)
+static void scan_carrier(acquisition *self, int64_t first, int user, int bin,
+                         scan_kind kind, sighting *best)
 {
-    memset(self->scores, 0, sizeof self->scores);
+    correlator *scan = &self->scans[kind];
+    int size = SCANS[kind].size;
+    int starts = size - SCANS[kind].length;
+    memset(self->scores, 0, sizeof(float) * starts);
     for (int m = 0; m < self->rx_antennas; m++) {
-        const cfloat *shifted =
-            self->spectra + m * 2 * SCAN_SIZE + (bin * BIN_SHIFT & (SCAN_SIZE - 1));
+        const cfloat *shifted = self->spectra + m * 2 * size + (bin & (size - 1));
         for (int a = 0; a < self->tx_antennas; a++) {
-            self->run->multiply(
-                self->backward.in, shifted,
-                self->filters + (2 * (user * self->tx_antennas + a) + late) * SCAN_SIZE,
-                SCAN_SIZE);
-            fftwf_execute(self->backward.plan);
-            self->run->add_energy(self->scores, self->backward.out, HOP);
+            self->run->multiply(scan->backward.in, shifted,
+                                scan->filters + (user * self->tx_antennas + a) * size,
+                                size);
+            fftwf_execute(scan->backward.plan);
+            self->run->add_energy(self->scores, scan->backward.out, starts);
         }
     }
+    self->work += size * self->rx_antennas * self->tx_antennas;
     for (int part = 0; part < HOP_PARTS; part++) {
-        uint32_t from = part * (HOP / HOP_PARTS);
-        uint32_t lag = 0;
-        volk_32f_index_max_32u_u(&lag, self->scores + from, HOP / HOP_PARTS);
-        lag += from;
-        double share = (double)self->scores[lag] / (SCAN_TEMPLATE * self->rx_antennas);
-        if (share > best[part].share)
-            best[part] = (sighting){user, (double)(first + lag), bin * BIN, share};
+        int lag = part * (starts / HOP_PARTS);
+        float top = self->run->largest(self->scores + lag, starts / HOP_PARTS);
+        double share = (double)top / (SCANS[kind].length * self->rx_antennas);
+        if (!(share > best[part].share && isfinite(share)))
+            continue;
+        while (self->scores[lag] < top)
+            lag++;
+        best[part] = (sighting){user, (double)(first + lag), 2.0 * bin / size, share};
     }
 }
 
 int acquisition_scan(acquisition *self, const residual *left, int64_t first,
-                     unsigned users, bool late, sighting *matches)
+                     unsigned users, scan_kind kind, sighting *matches)
 {
+    correlator *scan = &self->scans[kind];
+    int size = SCANS[kind].size;
+    int shift = SCANS[kind].shift;
+    int last_bin = shift * (int)ceil(self->max_cfo * size / (2 * shift) - 0.5);
     for (int m = 0; users && m < self->rx_antennas; m++) {
-        residual_read(left, m, first + late * LATE_SCAN, SCAN_SIZE, self->forward.in);
-        fftwf_execute(self->forward.plan);
+        residual_read(left, m, first + SCANS[kind].offset, size, scan->forward.in);
+        fftwf_execute(scan->forward.plan);
         for (int copy = 0; copy < 2; copy++)
-            memcpy(self->spectra + (m * 2 + copy) * SCAN_SIZE, self->forward.out,
-                   sizeof(cfloat) * SCAN_SIZE);
+            memcpy(self->spectra + (m * 2 + copy) * size, scan->forward.out,
+                   sizeof(cfloat) * size);
     }
     int count = 0;
     for (int user = 0; user < self->users; user++) {
         if (!(users >> user & 1))
             continue;
         sighting best[HOP_PARTS] = {0};
-        self->transforms += (2 * self->bins + 1) * self->rx_antennas * self->tx_antennas;
-        for (int bin = -self->bins; bin <= self->bins; bin++)
-            scan_carrier(self, first, user, bin, late, best);
+        for (int bin = -last_bin; bin <= last_bin; bin += shift)
+            scan_carrier(self, first, user, bin, kind, best);
         /* Not those after the best, which would only delay taking it. */
-        double to_beat = self->worth_confirming;
+        double to_beat = (4.0 + 2 * self->tx_antennas) / SCANS[kind].length;
         for (int part = 0; part < HOP_PARTS; part++) {
             if (best[part].share > to_beat)
                 matches[count++] = best[part];
@@ -169,9 +188,18 @@ int acquisition_scan(acquisition *self, const residual *left, int64_t first,
     return count;
 }
 
+/* Each antenna's template matches each direction with a share of about one over the
+ * preamble's symbols, so their sum has a gamma distribution. This fits its tail. */
+double acquisition_threshold(const acquisition *self, int directions, double nats)
+{
+    double terms = directions * self->tx_antennas;
+    return (terms + sqrt(2 * terms * nats) + 0.68 * nats) /
+           (1.15 * PREAMBLE_SYMBOLS * directions);
+}
+
 double acquisition_work(const acquisition *self)
 {
-    return self->transforms * SCAN_SIZE;
+    return self->work;
 }
 
 /* Reads the residual from TIMING_REACH before a match, without the match's carrier. */
@@ -266,14 +294,14 @@ static void refine_timing(acquisition *self, sighting *match)
     match->start += best;
 }
 
-bool acquisition_confirm(acquisition *self, const residual *left, sighting *match)
+bool acquisition_confirm(acquisition *self, const residual *left, double threshold,
+                         sighting *match)
 {
     turn_back(self, left, match);
     refine_carrier(self, match);
-    if (match->share <
-        0.7 * self->convincing) /* more than a better timing could make up */
+    if (match->share < 0.7 * threshold) /* more than a better timing could make up */
         return false;
     turn_back(self, left, match);
     refine_timing(self, match);
-    return match->share > self->convincing;
+    return match->share > threshold;
 }

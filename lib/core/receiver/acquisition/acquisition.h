@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finds preambles in the residual, in two steps. A scan correlates the first quarter of
- * each user's preamble over time and carrier. Each user's best match is then confirmed,
- * and measured, on the whole preamble. A late scan takes the last quarter instead, for
- * when something loud has covered the first. */
+/* Finds preambles in the residual, in two steps. A scan correlates part or all of each
+ * user's preamble over time and CFO. Each user's best matches are then confirmed, and
+ * measured, on the whole preamble. */
 #ifndef DSTBC_CORE_RECEIVER_ACQUISITION_ACQUISITION_H
 #define DSTBC_CORE_RECEIVER_ACQUISITION_ACQUISITION_H
 
@@ -23,6 +22,8 @@ enum {
     PREAMBLE_HALVES = 2 * PREAMBLE_SYMBOLS,
     LATE_SCAN = PREAMBLE_HALVES - SCAN_TEMPLATE, /* halves further on that it reads */
     TIMING_REACH = 4, /* halves by which confirming can move a start, at most */
+    WHOLE_SCAN_SIZE = 2 * SCAN_SIZE,
+    WHOLE_HOP = WHOLE_SCAN_SIZE - PREAMBLE_HALVES,
     CONFIRM_SIZE =
         PREAMBLE_HALVES + 2 * MAX_TAPS + TIMING_REACH, /* halves that it reads */
 };
@@ -36,20 +37,38 @@ typedef struct {
 
 typedef struct acquisition acquisition;
 
-/* NULL when the pool fails. A `caution` below 1 believes weaker preambles. */
+typedef enum {
+    SCAN_EARLY, /* the first quarter of the preamble */
+    SCAN_LATE,  /* the last, for when something loud has covered the first */
+    SCAN_WHOLE, /* all of it, for a weak burst or a crowd; it covers WHOLE_HOP starts */
+} scan_kind;
+
+/* A bit for each of so many users. */
+static inline unsigned all_users(int users)
+{
+    return ~0U >> (32 - users);
+}
+
+/* NULL when the pool fails. */
 acquisition *acquisition_create(pool *memory, const kernels *run,
                                 const dstbc_receiver_settings *settings,
-                                const response *shape, double caution);
+                                const response *shape);
 
 /* Writes the matches worth confirming, at most HOP_PARTS for each user, and counts
  * them. `users` has a bit for each user to look for. */
 int acquisition_scan(acquisition *self, const residual *left, int64_t first,
-                     unsigned users, bool late, sighting *matches);
+                     unsigned users, scan_kind kind, sighting *matches);
+
+/* The share of the power that another signal matches once in e^`nats` tries, if it
+ * reaches the antennas from so many independent directions. */
+double acquisition_threshold(const acquisition *self, int directions, double nats);
+#define RARELY 21.0 /* nats: once in some hundred million symbols, for each user */
 
 /* What the scans have cost so far, in the units of `tracker_work`. */
 double acquisition_work(const acquisition *self);
 
-/* Refines a match, and says whether it is a preamble. */
-bool acquisition_confirm(acquisition *self, const residual *left, sighting *match);
+/* Refines a match, and says whether its share passes the threshold. */
+bool acquisition_confirm(acquisition *self, const residual *left, double threshold,
+                         sighting *match);
 
 #endif

@@ -27,10 +27,6 @@ void residual_write(residual *self, int64_t first, const cfloat *cell, double sc
     for (int m = 0; m < antennas; m++)
         for (int i = 0; i < CELL; i++)
             self->values[m * RING + ring_at(first + i)] = cell[i * antennas + m] * gain;
-    for (int m = 0; self->unscaled && m < antennas; m++)
-        for (int i = 0; i < CELL; i++)
-            *half_at(self->unscaled, m, first + i) =
-                (cfloat)(cell[i * antennas + m] / scale);
     self->power[ring_at(first) / CELL] = power / (scale * scale);
 }
 
@@ -64,14 +60,6 @@ double residual_power(const residual *self, int64_t first, int count)
     return median(powers, cells);
 }
 
-double residual_share_above(const residual *self, int64_t first, int count, double level)
-{
-    int above = 0;
-    for (int i = 0; i < count; i += CELL)
-        above += self->power[ring_at(first + i) / CELL] > level;
-    return (double)above * CELL / count;
-}
-
 /* Of the two pieces that the ring may cut a stretch into, the place of the larger. */
 static size_t larger_piece(int64_t first, int count, size_t *length)
 {
@@ -88,23 +76,4 @@ double residual_smoothness(const residual *self, int64_t first, int count)
     for (int m = 0; m < self->rx_antennas; m++, row += RING)
         sum += self->run->correlate(row + 1, row, length - 1);
     return cabsf(sum) / (double)((length - 1) * self->rx_antennas);
-}
-
-bool residual_is_directional(const residual *self, int64_t first, int count)
-{
-    int antennas = self->rx_antennas;
-    size_t length = 0;
-    size_t at = larger_piece(first, count, &length);
-    double trace = 0;
-    double squares = 0;
-    for (int r = 0; r < antennas; r++) {
-        for (int c = 0; c <= r; c++) {
-            cfloat entry = self->run->correlate(self->values + r * RING + at,
-                                                self->values + c * RING + at, length);
-            trace += r == c ? crealf(entry) : 0;
-            squares += (r == c ? 1 : 2) * energy(entry);
-        }
-    }
-    /* The ratio runs from 1 / antennas, for noise, to 1 for a single direction. */
-    return antennas > 1 && squares > trace * trace * (1 + 1.0 / antennas) / 2;
 }

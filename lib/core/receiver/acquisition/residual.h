@@ -12,7 +12,6 @@ enum { RING = 4096 }; /* halves that it keeps */
 
 typedef struct {
     const kernels *run;
-    halves *unscaled; /* if not NULL, it gets every cell too, in the front end's units */
     int rx_antennas;
     cfloat *values;            /* [rx_antennas][RING] */
     double power[RING / CELL]; /* of each cell, before scaling */
@@ -34,14 +33,8 @@ void residual_read(const residual *self, int antenna, int64_t first, size_t coun
  */
 double residual_power(const residual *self, int64_t first, int count);
 
-/* The share of the cells whose power is above `level`. */
-double residual_share_above(const residual *self, int64_t first, int count, double level);
-
 /* The correlation of neighbouring halves, from 0 to 1. A signal's is higher than noise's.
  */
 double residual_smoothness(const residual *self, int64_t first, int count);
-
-/* Whether it comes mostly from one direction, as noise does not. */
-bool residual_is_directional(const residual *self, int64_t first, int count);
 
 #endif

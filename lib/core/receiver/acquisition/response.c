@@ -40,3 +40,14 @@ float response_at(const response *self, double elapsed)
     int64_t t = response_find(elapsed, &row);
     return t >= 0 && t < self->count ? self->taps[row][t] : 0;
 }
+
+void response_between(const response *self, double elapsed, int count, float *taps)
+{
+    int row = 0;
+    int first = (int)response_find(elapsed, &row);
+    float later = (float)(2.0 * (first + (double)row / RESPONSE_STEPS) - 1 - elapsed);
+    for (int t = first; t < first + count; t++)
+        *taps++ = t >= 0 && t < self->count
+                      ? self->taps[row][t] + later * self->slopes[row][t]
+                      : 0;
+}

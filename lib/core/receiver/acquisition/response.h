@@ -29,6 +29,10 @@ static inline int64_t response_find(double elapsed, int *row)
     return (steps - *row) / RESPONSE_STEPS;
 }
 
+/* Its weights in that half and in every second one after, between the rows' timings.
+ * `elapsed` is above -3. */
+void response_between(const response *self, double elapsed, int count, float *taps);
+
 /* The weight of symbol 0 in that half. */
 float response_at(const response *self, double elapsed);
 

@@ -8,12 +8,8 @@ enum {
     SILENT_PAST = 4 * CELL,
 };
 
-/* Sums of samples below this cannot overflow. */
-static const float LARGEST = 1e36F;
 /* Anything smaller than this is taken as zero, which keeps denormals out. */
 static const float SMALLEST = 1e-36F;
-/* Just under the top code of a 12-bit converter. */
-static const float CLIPPED = 0.999F;
 
 static cfloat *raw_at(const front_end *self, int antenna, int64_t index)
 {
@@ -55,7 +51,6 @@ void front_end_restart(front_end *self, int64_t position)
 
 void front_end_reset(front_end *self)
 {
-    self->counts = (dstbc_input_counts){0};
     self->batches = 0;
     memset(self->levels, 0, sizeof self->levels);
     tone_remover_reset(&self->tones);
@@ -177,34 +172,23 @@ static void clean_step(front_end *self)
     out->end += TONE_STEP;
 }
 
-static cfloat cleaned(front_end *self, cfloat sample)
-{
-    float re = fabsf(crealf(sample));
-    float im = fabsf(cimagf(sample));
-    float larger = MAX(re, im);
-    if (!(re < LARGEST && im < LARGEST)) {
-        self->counts.bad_samples++;
-        return 0;
-    }
-    if (larger >= CLIPPED) /* one that is larger still shows that full scale is not 1 */
-        self->counts.clipped = larger < 2 - CLIPPED ? self->counts.clipped + 1 : 0;
-    return sample;
-}
-
-/* Most stretches have nothing to mend or count, and one look at their peak shows it. */
+/* Most stretches have nothing to mend, and one look at their peak shows it. */
 static void copy_cleaned(front_end *self, cfloat *to, const cfloat *from, size_t count)
 {
     size_t whole = count / (GROUP / 2) * (GROUP / 2);
-    float peak = self->run->largest((const float *)from, 2 * whole);
-    if (peak >= 2 - CLIPPED && peak < LARGEST)
-        self->counts.clipped = 0;
-    else if (peak >= CLIPPED)
+    if (!(self->run->largest((const float *)from, 2 * whole) < LARGEST_SAMPLE))
         whole = 0;
-    memcpy(to, from, sizeof *to * whole);
-    for (size_t i = whole; i < count; i++)
-        to[i] = cleaned(self, from[i]);
-    for (float *part = (float *)to; part < (float *)(to + count); part++)
-        *part = fabsf(*part) < SMALLEST ? 0 : *part;
+    for (size_t i = 0; i < 2 * whole; i++) {
+        float part = ((const float *)from)[i];
+        ((float *)to)[i] = fabsf(part) < SMALLEST ? 0 : part;
+    }
+    for (size_t i = whole; i < count; i++) {
+        float re = fabsf(crealf(from[i])) < SMALLEST ? 0 : crealf(from[i]);
+        float im = fabsf(cimagf(from[i])) < SMALLEST ? 0 : cimagf(from[i]);
+        to[i] = fabsf(re) < LARGEST_SAMPLE && fabsf(im) < LARGEST_SAMPLE
+                    ? make_cfloat(re, im)
+                    : 0;
+    }
 }
 
 size_t front_end_take(front_end *self, const cfloat *const *in, size_t from, size_t count)
@@ -217,7 +201,6 @@ size_t front_end_take(front_end *self, const cfloat *const *in, size_t from, siz
     for (int m = 0; m < self->rx_antennas; m++)
         copy_cleaned(self, raw_at(self, m, self->raw_end), in[m] + from, count);
     self->raw_end += (int64_t)count;
-    self->counts.samples += count;
     if (self->raw_end == needed) {
         tune(self);
         filter_batch(self, BATCH);

@@ -11,13 +11,15 @@
 /* Halves over which the levels that the receiver reports are averaged. */
 enum { REPORT_MEMORY = 1 << 17 };
 
+/* Sums of samples below this cannot overflow. Any other counts as no number. */
+#define LARGEST_SAMPLE 1e36F
+
 typedef struct {
     const kernels *run;
     int rx_antennas;
     bool clean;
     bool swap_iq;
     double tuning; /* cycles a sample that the input is turned by */
-    dstbc_input_counts counts;
     double levels[DSTBC_MAX_RX_ANTENNAS]; /* mean powers */
     double batches;                       /* in those means */
 
@@ -42,7 +44,7 @@ void front_end_init(front_end *self, pool *memory, const kernels *run,
 /* Forgets the past. The next input is sample `position`. */
 void front_end_restart(front_end *self, int64_t position);
 
-/* Forgets the counts and the levels too. */
+/* Forgets the tones and the levels too. */
 void front_end_reset(front_end *self);
 
 /* Takes samples from `from` on, until it can go a step further, and returns how many. */

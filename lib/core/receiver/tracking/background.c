@@ -7,9 +7,9 @@ static const double OVER_FLOOR = 1.5;
 
 enum { LASTING = 8 }; /* loud hops in a row that are a new floor, and not a passer-by */
 
-background background_new(double floor)
+background background_new(void)
 {
-    return (background){.floor = floor, .floor_hops = floor > 0, .smoothness = 1};
+    return (background){.smoothness = 1};
 }
 
 /* The floor falls at once, and rises only slowly, to what the model cannot have left. */

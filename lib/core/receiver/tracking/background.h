@@ -15,8 +15,7 @@ typedef struct {
     double smoothness; /* of the residual between bursts */
 } background;
 
-/* `floor` is 0 if it is not known. */
-background background_new(double floor);
+background background_new(void);
 
 /* Takes a hop's residual power, and the power of the bursts that were in it. */
 void background_hear(background *self, double heard, double on_the_air);

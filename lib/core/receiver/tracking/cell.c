@@ -33,30 +33,21 @@ static void read_header(follower *self, lock *held)
         held->header_due = data_blocks(self->scheme, held->next_header, 0) - 1;
 }
 
-static void note_channel(const follower *self, const lock *held)
+static void append_block(follower *self, int slot)
 {
-    cfloat *channel = held->source->channel;
-    path_channel(tracker_best(self->now.search), held->header.user, channel);
-    for (int g = 0; g < self->rx_antennas * self->scheme->tx_antennas; g++)
-        channel[g] = (cfloat)(channel[g] / self->now.scale);
-}
-
-static void append_block(follower *self, int user)
-{
-    lock *held = &self->now.locks[user];
-    int block = (int)tracker_symbols(self->now.search, user) / self->scheme->tx_antennas;
+    lock *held = &self->now.locks[slot];
+    int block = (int)tracker_symbols(self->now.search, slot) / self->scheme->tx_antennas;
     if (block < known_blocks(self)) {
-        tracker_append(self->now.search, user, known_block(self, user, block));
+        tracker_append(self->now.search, slot,
+                       known_block(self, held->header.user, block));
         return;
     }
     size_t data_block = block - known_blocks(self);
-    if (data_block == 0)
-        note_channel(self, held);
     if (data_block == held->header_due)
         read_header(self, held);
     decisions got = held->source->got;
     bool soft = held->next_header < FEC_KINDS || held->header.fec != FEC_NONE;
-    tracker_branch(self->now.search, user, got.indices + data_block,
+    tracker_branch(self->now.search, slot, got.indices + data_block,
                    soft ? got.ratios + data_block * self->scheme->block_bits : NULL);
     if (got.advice && data_block < held->source->advised)
         tracker_advise(self->now.search,
@@ -69,17 +60,17 @@ static void follow_half(follower *self, sweep *sweeps, int count, unsigned i,
 {
     progress *now = &self->now;
     float noise = now->next_noise;
-    tracker_view views[DSTBC_MAX_BURST_USERS];
+    tracker_view views[DSTBC_MAX_TRACKED_USERS];
     for (sweep *each = sweeps; each < sweeps + count; each++) {
-        tracker_view *view = &views[each->user];
+        tracker_view *view = &views[each->slot];
         *view = (tracker_view){each->newest[i % 2] + i / 2, self->taps,
                                self->shape->taps[each->row[i % 2]], each->carrier, false};
         each->carrier *= each->step;
         if (view->newest < each->appended)
             continue;
-        view->ended = each->appended >= now->locks[each->user].symbols;
-        if (tracker_wants_block(now->search, each->user, view, noise)) {
-            append_block(self, each->user);
+        view->ended = each->appended >= now->locks[each->slot].symbols;
+        if (tracker_wants_block(now->search, each->slot, view, noise)) {
+            append_block(self, each->slot);
             each->appended += self->scheme->tx_antennas;
         }
     }
@@ -95,7 +86,7 @@ static void follow_half(follower *self, sweep *sweeps, int count, unsigned i,
     if (self->robust && !now->settling)
         noise_hear(&now->noise, missed / (float)self->rx_antennas);
     for (int k = 0; k < count && i % TIMING_SPACING == 0; k++)
-        sweep_weigh_timing(&sweeps[k], self->shape, best, views[sweeps[k].user], (int)i,
+        sweep_weigh_timing(&sweeps[k], self->shape, best, views[sweeps[k].slot], (int)i,
                            sample, self->rx_antennas,
                            (float)now->noise.steady / noise_now(&now->noise));
 }
@@ -106,7 +97,7 @@ static void follow_half(follower *self, sweep *sweeps, int count, unsigned i,
 static int paths_worth_keeping(const follower *self)
 {
     const progress *now = &self->now;
-    bool passing = now->loud_cells >= PASSING_CELLS && now->present < self->users;
+    bool passing = now->loud_cells >= PASSING_CELLS && now->present < self->slots;
     return passing ? MIN(self->paths, 1 << 2 * now->present) : self->paths;
 }
 
@@ -124,14 +115,14 @@ void follow_cell(follower *self, const halves *input, cfloat *cell)
 {
     progress *now = &self->now;
     read_cell(self, input, cell);
-    sweep sweeps[DSTBC_MAX_BURST_USERS];
+    sweep sweeps[DSTBC_MAX_TRACKED_USERS];
     int count = 0;
     double power = 0;
-    for (int user = 0; user < self->users; user++) {
-        if (now->locks[user].source) {
-            sweeps[count++] = lock_begin_sweep(&now->locks[user], now->position,
-                                               tracker_symbols(now->search, user));
-            power += now->locks[user].power;
+    for (int slot = 0; slot < self->slots; slot++) {
+        if (now->locks[slot].source) {
+            sweeps[count++] = lock_begin_sweep(&now->locks[slot], now->position,
+                                               tracker_symbols(now->search, slot));
+            power += now->locks[slot].power;
         }
     }
     now->noise.steady = fmax(now->noise.steady, LEAST_NOISE * power);
@@ -151,7 +142,7 @@ void follow_cell(follower *self, const halves *input, cfloat *cell)
     now->noise.steady = fmin(now->noise.steady, WILD * power);
     tracker_path best = tracker_best(now->search);
     for (int k = 0; k < count; k++)
-        lock_update(&now->locks[sweeps[k].user], &sweeps[k], best,
+        lock_update(&now->locks[sweeps[k].slot], &sweeps[k], best,
                     self->rx_antennas * self->scheme->tx_antennas, now->noise.steady,
                     now->settling > 0);
     now->settling -= now->settling > 0;

@@ -32,16 +32,11 @@ static void fill_known(follower *self, int user)
            sizeof(cdouble) * n * n);
 }
 
-/* Users whose blocks begin together all branch before a sample can tell their matrices
- * apart. Of seven or eight, five or six often do, and the list must hold their products.
- */
 int follower_wide_paths(const dstbc_receiver_settings *settings, int paths)
 {
     enum { MOST_LANES = 1 << 16 };
     int matrices = settings->scheme->matrices;
     int wide = MIN(8 * paths, DSTBC_MAX_PATHS);
-    if (settings->users >= THRONG && matrices <= 4)
-        wide = MIN(4 * wide, MOST_PATHS);
     return MAX(paths, MIN(wide, MOST_LANES / matrices));
 }
 
@@ -61,9 +56,10 @@ dstbc_status follower_create(follower **made, pool *memory, const kernels *run,
                                         scheme->tx_antennas * scheme->tx_antennas);
     self->robust = settings->clean;
     self->users = settings->users;
+    self->slots = MIN(settings->users, DSTBC_MAX_TRACKED_USERS);
     self->rx_antennas = settings->rx_antennas;
     tracker_settings wanted = {.scheme = scheme,
-                               .users = self->users,
+                               .users = self->slots,
                                .rx_antennas = self->rx_antennas,
                                .longest = self->taps,
                                .diagonal = true,
@@ -82,7 +78,7 @@ dstbc_status follower_create(follower **made, pool *memory, const kernels *run,
     self->known = POOL_NEW(memory, cdouble,
                            (size_t)self->users * known_blocks(self) *
                                scheme->tx_antennas * scheme->tx_antennas);
-    self->bursts = POOL_NEW(memory, burst, (size_t)self->users * BURSTS_PER_USER);
+    self->bursts = POOL_NEW(memory, tracked_burst, (size_t)self->users * BURSTS_PER_USER);
     TRY(pool_status(memory, error));
     size_t most_blocks = most_data_blocks(scheme);
     for (int i = 0; i < self->users * BURSTS_PER_USER; i++)
@@ -103,8 +99,8 @@ void follower_restart(follower *self, int64_t origin)
     self->work = 0;
     for (int i = 0; i < self->users * BURSTS_PER_USER; i++)
         self->bursts[i].stage = BURST_UNUSED;
-    for (int user = 0; user < self->users; user++)
-        self->now.locks[user].source = NULL;
+    for (int slot = 0; slot < self->slots; slot++)
+        self->now.locks[slot].source = NULL;
 }
 
 int64_t follower_position(const follower *self)
@@ -112,15 +108,17 @@ int64_t follower_position(const follower *self)
     return self->now.position;
 }
 
-burst *follower_bursts(follower *self)
+tracked_burst *follower_bursts(follower *self)
 {
     return self->bursts;
 }
 
 bool follower_is_amid(const follower *self, int user, int64_t half)
 {
-    const lock *held = &self->now.locks[user];
-    return held->source && held->start < (double)half;
+    for (const lock *held = self->now.locks; held < self->now.locks + self->slots; held++)
+        if (held->source && held->header.user == user)
+            return held->start < (double)half;
+    return false;
 }
 
 double follower_work(const follower *self)
@@ -141,7 +139,7 @@ const air_state *follower_air(const follower *self, int64_t half)
 static void copy_progress(const follower *self, progress *to, const progress *from)
 {
     tracker *own = to->search;
-    memcpy(to, from, offsetof(progress, locks) + self->users * sizeof(lock));
+    memcpy(to, from, offsetof(progress, locks) + self->slots * sizeof(lock));
     to->search = own;
     if (from->present)
         tracker_copy(own, from->search);
@@ -163,26 +161,22 @@ void follower_rewind(follower *self, double start)
             self->bursts[i].stage = BURST_PENDING;
 }
 
-static void leave(follower *self, int user, burst_stage stage)
+static void leave(follower *self, int slot, burst_stage stage)
 {
     progress *now = &self->now;
-    lock *held = &now->locks[user];
-    burst *source = held->source;
+    lock *held = &now->locks[slot];
+    tracked_burst *source = held->source;
     tracker_decide(now->search);
-    tracker_leave(now->search, user);
+    tracker_leave(now->search, slot);
     source->stage = stage;
     source->end = now->position;
     source->header = held->header;
-    double unit = 1 / (MAX(held->cells, 1) * now->scale * now->scale);
-    source->last_start = held->start;
     source->cfo = held->cells ? held->cfo_sum / held->cells : held->cfo;
-    source->mean_power = held->power_sum * unit;
-    source->mean_noise = held->noise_sum * unit;
     held->source = NULL;
     now->present--;
 }
 
-static void join(follower *self, burst *source)
+static void join(follower *self, tracked_burst *source)
 {
     progress *now = &self->now;
     int user = source->seen.user;
@@ -190,9 +184,17 @@ static void join(follower *self, burst *source)
      * anyway. */
     bool swamps =
         now->present && fabs(log10(source->power * now->scale * now->scale)) > 12;
-    for (int other = 0; other < self->users; other++)
-        if (now->locks[other].source && (other == user || swamps))
+    for (int other = 0; other < self->slots; other++)
+        if (now->locks[other].source && (now->locks[other].header.user == user || swamps))
             leave(self, other, BURST_CUT);
+    if (now->present == self->slots) {
+        source->stage = BURST_CUT;
+        source->end = now->position;
+        return;
+    }
+    int slot = user % self->slots;
+    while (now->locks[slot].source)
+        slot = (slot + 1) % self->slots;
     if (now->present++ == 0) {
         tracker_reset(now->search);
         now->scale = 1 / sqrt(source->power);
@@ -200,14 +202,15 @@ static void join(follower *self, burst *source)
     }
     now->settling = SETTLING_CELLS;
     now->loud_cells = 0;
-    now->locks[user] = (lock){.source = source,
+    now->locks[slot] = (lock){.source = source,
+                              .slot = slot,
                               .header.user = user,
                               .header_due = data_blocks(self->scheme, FEC_NONE, 0) - 1,
                               .symbols = INT32_MAX,
                               .start = source->seen.start,
                               .cfo = source->seen.cfo,
                               .power = source->power * now->scale * now->scale};
-    tracker_join(now->search, user, (float)now->locks[user].power, NULL);
+    tracker_join(now->search, slot, (float)now->locks[slot].power, NULL);
 }
 
 static double end_of(const follower *self, const lock *held)
@@ -221,12 +224,16 @@ static void write_log(follower *self)
     air_state *air = log_at(self, now->position);
     double unit = now->present ? 1 / (now->scale * now->scale) : 0;
     air->noise = now->noise.steady * unit;
-    for (int user = 0; user < self->users; user++) {
-        const lock *held = &now->locks[user];
+    for (int user = 0; user < self->users; user++)
+        air->users[user].power = 0;
+    for (const lock *held = now->locks; held < now->locks + self->slots; held++) {
+        int user = held->header.user;
+        if (!held->source)
+            continue;
         air->users[user].start = held->start;
         air->users[user].end = end_of(self, held);
         air->users[user].cfo = held->cfo;
-        air->users[user].power = held->source ? held->power * unit : 0;
+        air->users[user].power = held->power * unit;
     }
 }
 
@@ -236,8 +243,8 @@ bool follower_run_cell(follower *self, const halves *input, residual *left)
     int64_t elapsed = now->position - self->origin;
     if (elapsed % HOP == 0)
         copy_progress(self, &self->checkpoints[elapsed / HOP % CHECKPOINTS], now);
-    for (burst *each = self->bursts; each < self->bursts + self->users * BURSTS_PER_USER;
-         each++) {
+    for (tracked_burst *each = self->bursts;
+         each < self->bursts + self->users * BURSTS_PER_USER; each++) {
         double ahead = joining_time(each->seen.start) - (double)now->position;
         if (each->stage == BURST_PENDING && ahead >= 0 && ahead < CELL)
             join(self, each);
@@ -253,10 +260,10 @@ bool follower_run_cell(follower *self, const halves *input, residual *left)
     write_log(self);
 
     int before = now->present;
-    for (int user = 0; user < self->users; user++) {
-        const lock *held = &now->locks[user];
+    for (int slot = 0; slot < self->slots; slot++) {
+        const lock *held = &now->locks[slot];
         if (held->source && end_of(self, held) <= (double)(now->position + CELL))
-            leave(self, user, held->good_header ? BURST_COMPLETE : BURST_BAD_HEADER);
+            leave(self, slot, held->good_header ? BURST_COMPLETE : BURST_BAD_HEADER);
     }
     now->position += CELL;
     return now->present < before;

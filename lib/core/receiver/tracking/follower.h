@@ -33,12 +33,8 @@ typedef struct {
     /* Once it is no longer pending. */
     int64_t end;
     burst_header header;
-    double last_start; /* as the timing loop had it at the end */
-    double cfo;        /* these are means over the burst */
-    double mean_power;
-    double mean_noise;
-    cfloat channel[MAX_GAINS]; /* [M][N], from the preamble */
-} burst;
+    double cfo; /* its mean over the burst */
+} tracked_burst;
 
 /* The estimates during one cell, in the front end's units. */
 typedef struct {
@@ -54,8 +50,6 @@ typedef struct {
 enum { BURSTS_PER_USER = 8 }; /* more than fit in the time that can be gone back over */
 
 typedef struct follower follower;
-
-enum { THRONG = 7 }; /* users, or more */
 
 /* The paths for a search that is far wider than one with `paths`. */
 int follower_wide_paths(const dstbc_receiver_settings *settings, int paths);
@@ -73,7 +67,7 @@ int64_t follower_position(const follower *self);
 
 /* [users * BURSTS_PER_USER]. The caller starts one as pending, and frees it once it has
  * ended before `follower_rewind` can reach. */
-burst *follower_bursts(follower *self);
+tracked_burst *follower_bursts(follower *self);
 
 /* Returns whether a burst ended in the cell. */
 bool follower_run_cell(follower *self, const halves *input, residual *left);

@@ -19,7 +19,7 @@ typedef struct {
     double scale;
     noise_level noise;
     float next_noise;
-    lock locks[DSTBC_MAX_BURST_USERS];
+    lock locks[DSTBC_MAX_TRACKED_USERS];
 } progress;
 
 struct follower {
@@ -27,9 +27,10 @@ struct follower {
     const response *shape;
     burst_reader *reader;
     int users;
+    int slots; /* for so many of them at once */
     int rx_antennas;
     cdouble *known; /* [users][preamble and reference blocks][N][N] */
-    burst *bursts;
+    tracked_burst *bursts;
     air_state *log;
     size_t log_size;
     int64_t origin;

@@ -7,7 +7,7 @@ static const double CARRIER_GAIN = 1.0 / 32;
 
 sweep lock_begin_sweep(const lock *held, int64_t position, int64_t appended)
 {
-    sweep made = {.user = held->header.user,
+    sweep made = {.slot = held->slot,
                   .appended = appended,
                   .carrier = (cfloat)turn(held->phase),
                   .step = (cfloat)turn(held->cfo / 2)};
@@ -23,7 +23,7 @@ void sweep_weigh_timing(sweep *each, const response *shape, tracker_path best,
 {
     cfloat slope[DSTBC_MAX_RX_ANTENNAS];
     view.taps = shape->slopes[each->row[i % 2]];
-    path_signal(best, each->user, &view, slope);
+    path_signal(best, each->slot, &view, slope);
     for (int m = 0; m < rx_antennas; m++) {
         each->lateness += trust * crealf(error[m] * conjf(slope[m]));
         each->slope_energy += energy(slope[m]);
@@ -36,7 +36,7 @@ void lock_update(lock *held, const sweep *done, tracker_path best, int gains,
     cfloat channel[MAX_GAINS];
     cdouble turned = 0;
     double power = 0;
-    path_channel(best, done->user, channel);
+    path_channel(best, done->slot, channel);
     for (int g = 0; g < gains; g++) {
         turned += channel[g] * conjf(held->channel[g]);
         power += energy(channel[g]);
@@ -46,8 +46,6 @@ void lock_update(lock *held, const sweep *done, tracker_path best, int gains,
     held->phase -= floor(held->phase);
     held->cells++;
     held->cfo_sum += held->cfo;
-    held->power_sum += power / gains;
-    held->noise_sum += noise;
     if (settling || !(power > 0))
         return;
     held->power = power / gains;

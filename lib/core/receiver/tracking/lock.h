@@ -6,7 +6,8 @@
 #include "receiver/tracking/follower.h"
 
 typedef struct {
-    burst *source; /* NULL when the user is not on the air */
+    tracked_burst *source; /* NULL when it is free */
+    int slot;              /* the tracker's number for this user */
     burst_header header;
     burst_fec next_header; /* the kind to look for next; FEC_KINDS once all are tried */
     size_t header_due;     /* the data block before which that is done */
@@ -17,16 +18,14 @@ typedef struct {
     double phase; /* cycles */
     double power;
     double slope_energy;
-    int cells; /* in these sums */
+    int cells; /* in this sum */
     double cfo_sum;
-    double power_sum;
-    double noise_sum;
     cfloat channel[MAX_GAINS];
 } lock;
 
 /* One user's timing and carrier through a cell, and the evidence about that timing. */
 typedef struct {
-    int user;
+    int slot;
     int64_t appended;  /* symbols that the tracker has */
     int64_t newest[2]; /* at the first even and odd half */
     int row[2];

@@ -35,8 +35,9 @@ dstbc_status paper_payload_create(paper_payload **made, pool *memory, const kern
                                   const dstbc_receiver_settings *settings, bool joint,
                                   dstbc_error *error)
 {
+    int most = MIN(settings->users, DSTBC_MAX_TRACKED_USERS);
     paper_payload *self = POOL_NEW(memory, paper_payload, 1);
-    link_model *links = POOL_NEW(memory, link_model, settings->users);
+    link_model *links = POOL_NEW(memory, link_model, most);
     TRY(pool_status(memory, error));
     *self = (paper_payload){.scheme = settings->scheme,
                             .users = settings->users,
@@ -47,7 +48,7 @@ dstbc_status paper_payload_create(paper_payload **made, pool *memory, const kern
     search.method = settings->method;
     search.soft = true;
     search.frame_blocks = STRETCH + OVERLAP;
-    for (int users = self->users; users > 0; users--) {
+    for (int users = most; users > 0; users--) {
         double delays[DSTBC_MAX_BURST_USERS];
         for (int j = 0; j < users; j++)
             delays[j] = (double)j / users;
@@ -60,11 +61,10 @@ dstbc_status paper_payload_create(paper_payload **made, pool *memory, const kern
     }
     self->y = POOL_NEW(memory, cfloat,
                        settings->rx_antennas *
-                           link_frame_size(&links[self->users - 1], search.frame_blocks));
-    self->indices = POOL_NEW(memory, uint16_t, (size_t)self->users * search.frame_blocks);
-    self->ratios =
-        POOL_NEW(memory, float,
-                 (size_t)self->users *search.frame_blocks * self->scheme->block_bits);
+                           link_frame_size(&links[most - 1], search.frame_blocks));
+    self->indices = POOL_NEW(memory, uint16_t, (size_t)most * search.frame_blocks);
+    self->ratios = POOL_NEW(memory, float,
+                            (size_t)most *search.frame_blocks * self->scheme->block_bits);
     *made = self;
     return pool_status(memory, error);
 }
@@ -72,7 +72,7 @@ dstbc_status paper_payload_create(paper_payload **made, pool *memory, const kern
 typedef struct {
     const paper_payload *owner;
     const follower *estimates;
-    const burst *target;
+    const tracked_burst *target;
 } scene;
 
 /* Halves from the start of the preamble to the start of a data block's window. */
@@ -171,7 +171,7 @@ static void sample_partitions(const front_end *input, const link_model *link, do
 }
 
 bool paper_payload_decode(paper_payload *self, const front_end *input,
-                          const follower *estimates, burst *target)
+                          const follower *estimates, tracked_burst *target)
 {
     scene at = {self, estimates, target};
     size_t total = data_blocks(self->scheme, target->header.fec, target->header.bytes);
@@ -190,7 +190,7 @@ bool paper_payload_decode(paper_payload *self, const front_end *input,
         int members[DSTBC_MAX_BURST_USERS] = {target->seen.user};
         uint16_t before[DSTBC_MAX_BURST_USERS] = {latest[target->seen.user]};
         int count = 1;
-        for (int j = 0; j < self->users; j++) {
+        for (int j = 0; j < self->users && count < DSTBC_MAX_TRACKED_USERS; j++) {
             if (here.present >> j & 1 && j != target->seen.user) {
                 before[count] = latest[j];
                 members[count++] = j;

@@ -16,6 +16,6 @@ dstbc_status paper_payload_create(paper_payload **made, pool *memory, const kern
 /* Replaces the burst's decisions. The answer is false if MMPL was asked for and a burst
  * that overlaps did not start within a symbol of this one; ITIC decodes that stretch. */
 bool paper_payload_decode(paper_payload *self, const front_end *input,
-                          const follower *estimates, burst *target);
+                          const follower *estimates, tracked_burst *target);
 
 #endif

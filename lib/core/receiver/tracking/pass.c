@@ -1,26 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver/tracking/pass.h"
 
-#include "receiver/points.h"
 #include "receiver/tracking/background.h"
-
-#include <string.h>
 
 /* A burst that can be decoded raises the power, and the smoothness, by over twice this.
  */
 static const double QUIET = 1.15;
 static const double NOISE_LIKE = 0.06;
 
-typedef enum { SCAN_EARLY, SCAN_LATE } scan_kind;
-
 struct pass {
     pass_settings given;
     int users;
     residual left;
     burst_reader reader;
-    halves errors; /* these two are for details */
-    point_finder points;
-    acquisition *finder;
     follower *follow;
 
     int64_t scan;    /* the first start that the next scan covers */
@@ -30,8 +22,6 @@ struct pass {
     sighting match[HOP_PARTS * DSTBC_MAX_BURST_USERS];
 
     background air;
-    double surveyed_work;
-    uint64_t found[DSTBC_MAX_BURST_USERS];
     uint8_t payload[DSTBC_MAX_PAYLOAD];
 };
 
@@ -45,34 +35,23 @@ dstbc_status pass_create(pass **made, pool *memory, const pass_settings *setting
     self->users = link->users;
     residual_init(&self->left, memory, settings->run, link->rx_antennas);
     burst_reader_init(&self->reader, memory, settings->run, link->scheme);
-    if (link->details) {
-        self->errors = halves_new(memory, link->rx_antennas,
-                                  longest_burst(link->scheme) + 2 * CLOSING_TIME);
-        self->left.unscaled = &self->errors;
-        point_finder_init(&self->points, memory, settings->run, link->scheme,
-                          settings->shape);
-    }
     TRY(follower_create(&self->follow, memory, settings->run, link, settings->shape,
                         &self->reader, settings->history, settings->wary, error));
-    self->finder = acquisition_create(memory, settings->run, link, settings->shape,
-                                      settings->caution);
     return pool_status(memory, error);
 }
 
-void pass_restart(pass *self, int64_t first, double floor)
+void pass_restart(pass *self, int64_t first)
 {
     self->scan = self->settled = first;
     self->kind = SCAN_EARLY;
     self->matches = -1;
-    self->air = background_new(floor);
-    memset(self->found, 0, sizeof self->found);
+    self->air = background_new();
     follower_restart(self->follow, first);
-    self->surveyed_work = pass_work(self);
 }
 
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define EACH_BURST(each)                                                                 \
-    for (burst *each = follower_bursts(self->follow);                                    \
+    for (tracked_burst *each = follower_bursts(self->follow);                            \
          each < follower_bursts(self->follow) + self->users * BURSTS_PER_USER; each++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
@@ -98,51 +77,27 @@ bool pass_is_following(const pass *self)
     return false;
 }
 
-uint64_t pass_found(const pass *self, int user)
-{
-    return self->found[user];
-}
-
-double pass_floor(const pass *self)
-{
-    return self->air.floor;
-}
-
 double pass_work(const pass *self)
 {
-    return follower_work(self->follow) + acquisition_work(self->finder);
+    return follower_work(self->follow);
 }
 
-static void conclude(pass *self, burst *done, verdict result, bool misaligned)
+static void conclude(pass *self, tracked_burst *done, verdict result, bool misaligned)
 {
     outcome told = {.verdict = result,
                     .header = done->header,
                     .payload = self->payload,
                     .start = done->seen.start,
-                    .drift = done->last_start - done->seen.start,
-                    .end = done->stage == BURST_PENDING ? INT64_MAX : done->end,
-                    .cfo = result == DELIVERED || done->stage == BURST_PENDING
-                               ? done->cfo
-                               : done->seen.cfo,
-                    .power = result == DELIVERED ? done->mean_power
-                                                 : fmax(done->power, done->mean_power),
-                    .noise = self->air.floor > 0 ? fmin(self->air.floor, done->mean_noise)
-                                                 : done->mean_noise,
-                    .residual = done->mean_noise,
+                    .cfo = result == DELIVERED ? done->cfo : done->seen.cfo,
+                    .unfinished = done->stage == BURST_PENDING,
                     .misaligned = misaligned,
                     .got = done->got};
     told.header.user = done->seen.user;
-    if (self->left.unscaled && (result == DELIVERED || result == BAD_CRC)) {
-        told.channel = done->channel;
-        told.point_count =
-            find_points(&self->points, &told, self->given.input, &self->errors);
-        told.points = self->points.values;
-    }
     done->delivered = result == DELIVERED;
     self->given.on_outcome(self->given.context, &told);
 }
 
-static bool read_payload(pass *self, const burst *done)
+static bool read_payload(pass *self, const tracked_burst *done)
 {
     return burst_read_payload(&self->reader, done->got, &done->header, self->payload);
 }
@@ -157,7 +112,7 @@ static void deliver_early(pass *self)
             conclude(self, each, DELIVERED, false);
 }
 
-static void close_burst(pass *self, burst *done)
+static void close_burst(pass *self, tracked_burst *done)
 {
     const pass_settings *given = &self->given;
     if (done->delivered) {
@@ -181,45 +136,27 @@ void pass_finish(pass *self)
             close_burst(self, each);
 }
 
-static burst *add_burst(pass *self, const sighting *seen, double power, double noise,
-                        bool told)
+bool pass_add_burst(pass *self, const sighting *seen, double power, double noise,
+                    bool told, const float *advice, size_t advised)
 {
-    burst *own = follower_bursts(self->follow) + seen->user * BURSTS_PER_USER;
-    burst *place = NULL;
-    for (burst *each = own; each < own + BURSTS_PER_USER; each++) {
+    tracked_burst *own = follower_bursts(self->follow) + seen->user * BURSTS_PER_USER;
+    tracked_burst *place = NULL;
+    for (tracked_burst *each = own; each < own + BURSTS_PER_USER; each++) {
         if (each->stage == BURST_UNUSED)
             place = each;
         else if (fabs(each->seen.start - seen->start) < SAME_BURST)
-            return NULL;
+            return false;
     }
     if (!place || !(power > 0))
-        return NULL;
-    *place = (burst){.stage = BURST_PENDING,
-                     .seen = *seen,
-                     .power = power,
-                     .noise = noise,
-                     .told = told,
-                     .got = {place->got.indices, place->got.ratios, NULL}};
-    self->found[seen->user]++;
-    return place;
-}
-
-bool pass_add_burst(pass *self, const sighting *seen, double power, double noise,
-                    bool told)
-{
-    return add_burst(self, seen, power, noise, told) != NULL;
-}
-
-void pass_follow_again(pass *self, const outcome *earlier, const float *advice)
-{
-    const burst_header *header = &earlier->header;
-    sighting seen = {header->user, earlier->start, earlier->cfo, 1};
-    burst *place = add_burst(self, &seen, earlier->power, earlier->residual, false);
-    if (place && advice) {
-        place->got.advice = advice;
-        place->advised =
-            data_blocks(self->given.settings->scheme, header->fec, header->bytes);
-    }
+        return false;
+    *place = (tracked_burst){.stage = BURST_PENDING,
+                             .seen = *seen,
+                             .power = power,
+                             .noise = noise,
+                             .told = told,
+                             .got = {place->got.indices, place->got.ratios, advice},
+                             .advised = advised};
+    return true;
 }
 
 /* Returns false if the input does not reach that far yet. */
@@ -240,7 +177,9 @@ static bool follow_to(pass *self, int64_t half)
 static bool take_best_match(pass *self)
 {
     for (int i = 0; i < self->matches; i++)
-        if (!acquisition_confirm(self->finder, &self->left, &self->match[i]))
+        if (!acquisition_confirm(self->given.finder, &self->left,
+                                 acquisition_threshold(self->given.finder, 1, RARELY),
+                                 &self->match[i]))
             self->match[i].share = 0;
     for (;;) {
         sighting *best = NULL;
@@ -251,7 +190,7 @@ static bool take_best_match(pass *self)
         double power = residual_power(&self->left, (int64_t)best->start + CELL,
                                       PREAMBLE_HALVES - CELL);
         if (pass_add_burst(self, best, power * best->share,
-                           power * fmax(1 - best->share, 0.01), false)) {
+                           power * fmax(1 - best->share, 0.01), false, NULL, 0)) {
             follower_rewind(self->follow, best->start);
             return true;
         }
@@ -259,44 +198,27 @@ static bool take_best_match(pass *self)
     }
 }
 
-/* The power of the bursts in a hop, and the users who fill most of it. */
-static double power_on_the_air(const pass *self, int64_t first, unsigned *present)
+/* The power of the bursts in a hop. */
+static double power_on_the_air(const pass *self, int64_t first)
 {
     double power = 0;
     EACH_BURST (each) {
         int64_t end = each->stage == BURST_PENDING ? INT64_MAX : each->end;
         int64_t overlap = MIN(end, first + HOP) - MAX((int64_t)each->seen.start, first);
-        if (each->stage != BURST_UNUSED && overlap > -2 * CELL) {
+        if (each->stage != BURST_UNUSED && overlap > -2 * CELL)
             power += each->power;
-            *present |= (unsigned)(overlap > HOP / 2) << each->seen.user;
-        }
     }
     return power;
 }
 
-static void take_survey(pass *self, int64_t first)
+static void hear_background(pass *self, int64_t first)
 {
-    unsigned present = 0;
-    double on_the_air = power_on_the_air(self, first, &present);
-    survey hop = {.first = first,
-                  .power = residual_power(&self->left, first, HOP),
-                  .idle = on_the_air == 0,
-                  .full = present + 1 == 1U << self->users,
-                  .open = MIN(pass_earliest_open(self), self->settled),
-                  .work = pass_work(self) - self->surveyed_work};
-    background_hear(&self->air, hop.power, on_the_air);
-    if (hop.idle && hop.power > 0)
+    double on_the_air = power_on_the_air(self, first);
+    double power = residual_power(&self->left, first, HOP);
+    background_hear(&self->air, power, on_the_air);
+    if (on_the_air == 0 && power > 0)
         self->air.smoothness +=
             (residual_smoothness(&self->left, first, HOP) - self->air.smoothness) / 4;
-    hop.floor = self->air.floor;
-    hop.crowded = residual_share_above(
-        &self->left, first, HOP, 3 * (self->air.floor + 3 * MODEL_ERROR * on_the_air));
-    hop.directional = (!hop.full || hop.power > 5 * MODEL_ERROR * on_the_air) &&
-                      residual_is_directional(&self->left, first, HOP);
-    if (hop.directional && hop.power > 5 * MODEL_ERROR * on_the_air)
-        hop.crowded = 1;
-    self->surveyed_work += hop.work;
-    self->given.on_survey(self->given.context, &hop);
 }
 
 static void move_on(pass *self)
@@ -304,8 +226,8 @@ static void move_on(pass *self)
     int64_t before = self->settled;
     self->settled = MAX(self->settled, self->scan);
     self->scan += HOP;
-    if (self->given.on_survey && self->settled > before)
-        take_survey(self, before);
+    if (self->settled > before)
+        hear_background(self, before);
     EACH_BURST (each)
         if (each->stage > BURST_PENDING && each->end < self->settled - CELL)
             close_burst(self, each);
@@ -314,17 +236,16 @@ static void move_on(pass *self)
 /* Whether the end of the scan's halves holds more than noise. */
 static bool is_unexplained(const pass *self)
 {
-    unsigned present = 0;
     return background_is_exceeded(
         &self->air, residual_power(&self->left, self->scan + HOP, SCAN_TEMPLATE),
-        power_on_the_air(self, self->scan, &present));
+        power_on_the_air(self, self->scan));
 }
 
 /* A user in mid-burst is looked for only if that burst does not explain what is heard. */
 static unsigned users_to_scan(const pass *self)
 {
     const pass_settings *given = &self->given;
-    unsigned users = given->settings->search ? (1U << self->users) - 1 : 0;
+    unsigned users = given->settings->search ? all_users(self->users) : 0;
     unsigned amid = 0;
     for (int user = 0; user < self->users; user++)
         amid |= (unsigned)follower_is_amid(self->follow, user, self->scan) << user;
@@ -338,9 +259,8 @@ static unsigned users_to_scan(const pass *self)
 static bool is_silent(const pass *self)
 {
     const front_end *samples = self->given.samples;
-    unsigned present = 0;
     return samples && self->air.floor_hops > 0 &&
-           power_on_the_air(self, self->scan, &present) == 0 &&
+           power_on_the_air(self, self->scan) == 0 &&
            self->air.smoothness < samples->filter.smoothness + NOISE_LIKE;
 }
 
@@ -359,8 +279,8 @@ bool pass_step(pass *self)
     if (!follow_to(self, self->scan + SCAN_SIZE + late * LATE_SCAN))
         return false;
     if (self->matches < 0)
-        self->matches = acquisition_scan(self->finder, &self->left, self->scan,
-                                         users_to_scan(self), late, self->match);
+        self->matches = acquisition_scan(self->given.finder, &self->left, self->scan,
+                                         users_to_scan(self), self->kind, self->match);
     for (int i = 0; i < self->matches; i++)
         if (!follow_to(self, (int64_t)self->match[i].start + CONFIRM_SIZE))
             return false;

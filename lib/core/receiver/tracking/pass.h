@@ -6,7 +6,7 @@
 #ifndef DSTBC_CORE_RECEIVER_TRACKING_PASS_H
 #define DSTBC_CORE_RECEIVER_TRACKING_PASS_H
 
-#include "receiver/outcome.h"
+#include "receiver/tracking/outcome.h"
 #include "receiver/tracking/paper_payload.h"
 
 enum {
@@ -22,34 +22,20 @@ static inline size_t longest_burst(const dstbc_scheme *scheme)
     return 2 * burst_span(scheme, most_data_blocks(scheme), DSTBC_MAX_PULSE_SYMBOLS);
 }
 
-/* What a hop held, once no later find can change it. */
-typedef struct {
-    int64_t first;
-    double power;   /* of the residual */
-    double floor;   /* the noise's, as far as is known */
-    double crowded; /* the share of the time that the residual was loud, or directional */
-    bool directional;
-    bool idle;    /* no burst touched it */
-    bool full;    /* every user was on the air */
-    int64_t open; /* the start of the earliest burst with no outcome yet, at the latest */
-    double work;  /* since the last hop */
-} survey;
-
 typedef struct {
     const kernels *run;
     const dstbc_receiver_settings *settings;
     const response *shape;
     const halves *input;
-    double caution;           /* 1, or less to believe weaker preambles */
+    acquisition *finder;
     bool wary;                /* see `follower_create` */
     size_t history;           /* halves, for the paper's decoders */
     paper_payload *paper;     /* NULL for the tracker's own decisions */
-    const front_end *samples; /* NULL in a retry */
+    const front_end *samples; /* NULL in an extra pass */
 
-    /* Any of these can be NULL. `busy` has a bit for each user not to look for. */
+    /* `busy` can be NULL. It has a bit for each user not to look for. */
     void *context;
     void (*on_outcome)(void *context, const outcome *done);
-    void (*on_survey)(void *context, const survey *hop);
     unsigned (*busy)(void *context, int64_t first);
 } pass_settings;
 
@@ -58,16 +44,14 @@ typedef struct pass pass;
 dstbc_status pass_create(pass **made, pool *memory, const pass_settings *settings,
                          dstbc_error *error);
 
-/* Forgets every burst. The search begins at `first`, and `floor` is 0 if not known. */
-void pass_restart(pass *self, int64_t first, double floor);
+/* Forgets every burst. The search begins at `first`. */
+void pass_restart(pass *self, int64_t first);
 
-/* Takes up a burst. It fails if the user has one there already, or too many. */
+/* Takes up a burst, before the follower reaches it. `advice` is NULL, or has extrinsic
+ * LLRs for so many blocks, and must last until the burst's outcome. It fails if the user
+ * has a burst there already, or too many. */
 bool pass_add_burst(pass *self, const sighting *seen, double power, double noise,
-                    bool told);
-
-/* Takes up a burst that an earlier pass found, before the follower reaches it. `advice`
- * is from `burst_advise`, or NULL, and must last until the burst's outcome. */
-void pass_follow_again(pass *self, const outcome *earlier, const float *advice);
+                    bool told, const float *advice, size_t advised);
 
 /* Searches one more hop, or returns false if the input does not reach far enough. */
 bool pass_step(pass *self);
@@ -78,8 +62,6 @@ void pass_finish(pass *self);
 int64_t pass_position(const pass *self);      /* of the next search */
 int64_t pass_earliest_open(const pass *self); /* INT64_MAX for none */
 bool pass_is_following(const pass *self);
-uint64_t pass_found(const pass *self, int user);
-double pass_floor(const pass *self);
-double pass_work(const pass *self);
+double pass_work(const pass *self); /* without the search's */
 
 #endif

@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "receiver/passes/turbo_passes.h"
+
+enum { PROBED_SEGMENTS = 6, MOST_PROBES = 2, MOST_RESTARTS = 2 };
+
+/* A hop is searched again once its level has fallen to this share. */
+static const double CLEARER = 0.75;
+
+/* A burst is iterated on while its uncertainty falls by this share, and again once the
+ * level around it has. */
+static const double PROGRESS = 0.015;
+
+static const double SURE = 2e-3; /* a burst's mean uncertainty */
+static const double LOST = 0.35;
+
+bool is_beyond_repair(const soft_burst *burst)
+{
+    return burst->stage == STAGE_PAYLOAD && burst->header.fec != FEC_NONE &&
+           burst->known < burst->blocks && burst->advised == 0 &&
+           soft_burst_uncertainty(burst) < SURE;
+}
+
+/* The users worth looking for in a hop, and its level. */
+static unsigned users_to_search(const trouble *self, int hop, double *level)
+{
+    const turbo *owner = self->owner;
+    const sample_store *store = &owner->cancel.residual;
+    int from = hop * SEARCH_HOP;
+    unsigned users = search_idle_users(&owner->search, from, from + SEARCH_HOP, false);
+    if (!users || noise_floor_explains(&owner->floor, store, from + SEARCH_HOP, SEGMENT))
+        return 0;
+    covariance heard;
+    store_covariance(store, from, SEARCH_HOP + PREAMBLE_SYMBOLS, &heard);
+    *level = heard.level;
+    return self->searched[hop] == 0 || heard.level < CLEARER * self->searched[hop] ? users
+                                                                                   : 0;
+}
+
+bool trouble_find(trouble *self)
+{
+    const burst_list *list = &self->owner->cancel.bursts;
+    self->from = INFINITY;
+    self->to = -INFINITY;
+    EACH_ENTRY (each, list) {
+        if (turbo_has_failed(self->owner, each) && !is_beyond_repair(each)) {
+            self->from = fmin(self->from, each->start);
+            self->to = fmax(self->to, soft_burst_end(list, each));
+        }
+    }
+    for (int hop = self->first_hop; hop < self->end_hop; hop++) {
+        double level = 0;
+        bool inside =
+            hop * SEARCH_HOP >= self->from && (hop + 2) * SEARCH_HOP <= self->to;
+        if (!inside && users_to_search(self, hop, &level)) {
+            self->from = fmin(self->from, hop * SEARCH_HOP);
+            self->to = fmax(self->to, (hop + 2) * SEARCH_HOP);
+        }
+    }
+    return self->from < self->to;
+}
+
+void trouble_forget(trouble *self, double until)
+{
+    while (self->first_hop < self->end_hop && (self->first_hop + 2) * SEARCH_HOP < until)
+        self->searched[self->first_hop++] = 0;
+}
+
+bool subtract_packets(trouble *self)
+{
+    canceller *cancel = &self->owner->cancel;
+    bool any = false;
+    EACH_ENTRY (each, &cancel->bursts) {
+        if (each->stage == STAGE_DELIVERED &&
+            soft_burst_overlaps(&cancel->bursts, each, self->from, self->to)) {
+            subtract_delivered(cancel, each);
+            any = true;
+        }
+    }
+    return any;
+}
+
+static void iterate(turbo *owner, soft_burst *burst)
+{
+    const dstbc_scheme *scheme = owner->cancel.bursts.scheme;
+    decisions got = {burst->indices, burst->llrs, NULL};
+    double before = soft_burst_uncertainty(burst);
+    int blocks = burst->blocks - lead_blocks(scheme);
+    bool known = burst->stage == STAGE_PAYLOAD;
+    for (int bit = 0; !known && bit < blocks * scheme->block_bits; bit++)
+        burst->priors[bit] = 0;
+    if (known)
+        burst_advise_payload(&owner->reader, got, &burst->header, 1, MOST_PRIOR,
+                             burst->priors);
+    burst_advise_header(&owner->reader, got, &burst->header, known, burst->priors);
+    burst->advised = blocks;
+    owner->cancel.work += 12.0 * blocks * scheme->block_bits;
+    canceller_sweep(&owner->cancel, burst);
+    burst->improving = soft_burst_uncertainty(burst) < (1 - PROGRESS) * before - SURE / 2;
+    burst->iterated_level = soft_burst_level(burst);
+}
+
+static bool is_mendable(const turbo *owner, const soft_burst *burst)
+{
+    return owner->cancel.states && !burst->settled &&
+           soft_burst_is_complete(&owner->cancel.bursts, burst) &&
+           !is_beyond_repair(burst);
+}
+
+bool iterate_with_fec(trouble *self)
+{
+    turbo *owner = self->owner;
+    bool any = false;
+    EACH_ENTRY (each, &owner->cancel.bursts) {
+        if (!is_mendable(owner, each) ||
+            (each->stage == STAGE_PAYLOAD && each->header.fec == FEC_NONE) ||
+            !(each->improving ||
+              soft_burst_level(each) < (1 - PROGRESS) * each->iterated_level))
+            continue;
+        iterate(owner, each);
+        if (turbo_read(owner, each, DSTBC_RETRY_ITERATE) &&
+            each->stage == STAGE_DELIVERED)
+            subtract_delivered(&owner->cancel, each);
+        any = true;
+    }
+    return any;
+}
+
+/* A delivered burst's multipath, too, can hide a weaker one. */
+bool equalise_failures(trouble *self)
+{
+    canceller *cancel = &self->owner->cancel;
+    bool any = false;
+    EACH_ENTRY (each, &cancel->bursts) {
+        bool exact =
+            each->stage == STAGE_SUBTRACTED && each->power > 3 * soft_burst_level(each);
+        if (!(exact || is_mendable(self->owner, each)) || each->tentative ||
+            each->probes >= (exact ? 1 : MOST_PROBES) ||
+            !soft_burst_overlaps(&cancel->bursts, each, self->from, self->to))
+            continue;
+        each->probes++;
+        canceller_probe(cancel, each, PROBED_SEGMENTS);
+        if (each->paths.on) {
+            canceller_sweep(cancel, each);
+            each->improving = any = true;
+        }
+    }
+    return any;
+}
+
+bool search_whole_preambles(trouble *self)
+{
+    turbo *owner = self->owner;
+    for (int hop = self->first_hop; hop < self->end_hop; hop++) {
+        double level = 0;
+        unsigned users = users_to_search(self, hop, &level);
+        if (users) {
+            self->searched[hop] = (float)level;
+            search_hop(&owner->search, hop * SEARCH_HOP, users, SCAN_WHOLE);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A first sweep through heavy interference can lose the carrier, and later ones keep to
+ * it. */
+bool restart_failures(trouble *self)
+{
+    turbo *owner = self->owner;
+    bool any = false;
+    EACH_ENTRY (each, &owner->cancel.bursts) {
+        if (!is_mendable(owner, each) || each->stage == STAGE_HEADER ||
+            soft_burst_uncertainty(each) < LOST / 4 || each->restarts >= MOST_RESTARTS ||
+            (each->restarts > 0 &&
+             soft_burst_level(each) > CLEARER * each->restarted_level))
+            continue;
+        each->restarts++;
+        each->restarted_level = soft_burst_level(each);
+        each->advised = 0;
+        canceller_withdraw(&owner->cancel, each, 2);
+        canceller_extend(&owner->cancel, each);
+        each->improving = any = true;
+    }
+    return any;
+}

@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Soft detection of one segment: the noise of each moment, then the trellis. */
+#include "receiver/turbo/visit.h"
+
+#include <string.h>
+
+enum { NOISE_CELL = 8 }; /* symbols */
+
+/* Times the segment's mean, past which a cell is taken for somebody else's signal. */
+static const float LOUD_CELL = 2.2F;
+
+/* The variance is taken this much higher than measured, since interference is not
+ * Gaussian, and never as below the least. */
+static const float CAUTION = 1.1F;
+static const float LEAST_VARIANCE = 0.002F;
+
+float smooth_variances(float *variances, int blocks, int tx_antennas, bool robust)
+{
+    float cells[SEGMENT];
+    int size = MAX(NOISE_CELL / tx_antennas, 1);
+    int count = (blocks + size - 1) / size;
+    for (int c = 0; c < count; c++) {
+        int first = MAX(MIN(c * size, blocks - size), 0);
+        float sum = 0;
+        for (int l = first; l < MIN(first + size, blocks); l++)
+            sum += variances[l];
+        cells[c] = sum / (float)MIN(size, blocks);
+    }
+    float mean = INFINITY;
+    for (int round = 0, before = 0; round < (robust ? 6 : 1); round++) {
+        float sum = 0;
+        int quiet = 0;
+        for (int c = 0; c < count; c++) {
+            bool counted = cells[c] <= LOUD_CELL * mean;
+            sum += counted ? cells[c] : 0;
+            quiet += counted;
+        }
+        if (quiet == before)
+            break;
+        mean = sum / (float)quiet + 1e-12F;
+        before = quiet;
+    }
+    for (int c = 0; c < count; c++)
+        for (int l = c * size; l < MIN((c + 1) * size, blocks); l++)
+            variances[l] = robust && cells[c] > LOUD_CELL * mean ? cells[c] : mean;
+    return mean;
+}
+
+/* The distance to the nearest state is too low in heavy noise. The excess energy has no
+ * such bias, but is ruled by any error in the gain when the noise is light. */
+static double measure_noise(const canceller *owner, state_run *run)
+{
+    float dimensions = (float)owner->states->dimensions;
+    float *variances = run->precisions;
+    float distance = 1e-9F;
+    float excess = 0;
+    for (int l = 0; l < run->blocks; l++) {
+        float error = dimensions * run->powers[l] - 2 * run->peaks[l] + 1;
+        variances[l] = MAX(error, 0) / dimensions;
+        distance += MAX(error, 0);
+        excess += dimensions * run->powers[l] - 1;
+    }
+    float factor = CAUTION * (float)clamp(excess / distance, 1, 1.5);
+    float mean =
+        smooth_variances(variances, run->blocks, owner->tx_antennas, owner->robust);
+    for (int l = 0; l < run->blocks; l++)
+        variances[l] = 1 / (variances[l] * factor + LEAST_VARIANCE);
+    return mean * factor + LEAST_VARIANCE;
+}
+
+void detect_symbols(visit *self)
+{
+    canceller *owner = self->owner;
+    const state_table *table = owner->states;
+    soft_burst *burst = self->burst;
+    segment *own = self->own;
+    state_run *run = owner->trellis;
+    int n = owner->tx_antennas;
+    int before = self->index * owner->bursts.segment_blocks;
+    int first = MAX(burst->known - before, 0);
+    int data_block = before + first - burst->known;
+    run->phase = data_block % table->period;
+    run->blocks = self->symbols / n - first;
+    owner->run->state_metrics(table, run, owner->combined + first * n);
+    self->variance = measure_noise(owner, run);
+
+    memset(run->forward, 0, sizeof run->forward);
+    run->forward[0] = 1;
+    if (data_block > 0)
+        memcpy(run->forward, burst->segments[self->index - 1]->forward,
+               sizeof run->forward);
+    memcpy(run->backward,
+           self->index + 1 < burst->visited ? burst->segments[self->index + 1]->backward
+                                            : table->valid,
+           sizeof run->backward);
+    size_t bit = (size_t)data_block * table->bits;
+    owner->run->state_posteriors(table, run,
+                                 data_block < burst->advised ? burst->priors + bit : NULL,
+                                 own->symbols + first * n, burst->llrs + bit);
+    memcpy(own->forward, run->forward, sizeof own->forward);
+    memcpy(own->backward, run->backward, sizeof own->backward);
+
+    float power = 0;
+    for (int a = 0; a < n; a++)
+        power += crealf(owner->run->inner(symbol_row(own->symbols, a),
+                                          symbol_row(own->symbols, a), SEGMENT));
+    own->uncertainty = MAX(1 - power / (float)self->symbols, 0);
+    burst->changed = true;
+}

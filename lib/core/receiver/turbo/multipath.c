@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The turbo equaliser's taps. The matched filter's output at each tap is the channel
+ * convolved with the pulse's autocorrelation, and Gauss-Seidel steps undo that. Each tap
+ * is shrunk by its own power over the noise, so no length has to be chosen. */
+#include "receiver/turbo/visit.h"
+
+#include <string.h>
+
+enum {
+    SWEEPS = 2,
+    EARLY_MARGIN = 3, /* taps that are kept around those that stand out */
+    LATE_MARGIN = 5,
+};
+
+static const double MEMORY = 0.94; /* for each visit */
+static const float SHRINKAGE = 1.3F;
+
+/* The pulse's band leaves some mixtures of taps unseen, and this keeps them small. */
+static const float LOADING = 0.02F;
+
+/* An autocorrelation below this counts as none. */
+static const float NEGLIGIBLE = 2e-3F;
+static const float INTERSYMBOL = 0.03F;
+
+void multipath_open(const canceller *owner, multipath *self)
+{
+    if (!self->on)
+        memset(self->taps, 0, sizeof(cfloat) * ALL_TAPS * owner->pairs);
+    memset(self->sums, 0, sizeof(cfloat) * ALL_TAPS * owner->pairs);
+    self->on = true;
+    self->first = EARLIEST_TAP;
+    self->last = LATEST_TAP;
+    self->weight = self->noise = 0;
+}
+
+void multipath_trim(const canceller *owner, multipath *self)
+{
+    double threshold = self->noise * (1 + 4 / sqrt(owner->pairs) + 8.0 / owner->pairs);
+    int first = 0;
+    int last = 0;
+    for (int tap = EARLIEST_TAP; tap <= LATEST_TAP; tap++) {
+        if (self->powers[tap - EARLIEST_TAP] > threshold) {
+            first = MIN(first, tap);
+            last = MAX(last, tap);
+        }
+    }
+    bool found = first < last;
+    self->on = found || fabsf(owner->autocorrelation[2]) > INTERSYMBOL;
+    self->first =
+        found ? MAX(first - EARLY_MARGIN - (last - first) / 8, EARLIEST_TAP) : 0;
+    self->last = found ? MIN(last + LATE_MARGIN + (last - first) / 2, LATEST_TAP) : 0;
+    for (int tap = EARLIEST_TAP; tap <= LATEST_TAP; tap++)
+        if (tap < self->first || tap > self->last)
+            memset(at_tap(owner, self->taps, tap), 0, sizeof(cfloat) * owner->pairs);
+}
+
+/* sum += sign * what the taps around this one add to its output */
+static void add_neighbours(const visit *self, int tap, const cfloat *centre, float sign,
+                           cfloat *sum)
+{
+    const canceller *owner = self->owner;
+    for (int other = MAX(tap - PULSE_REACH, self->first_tap);
+         other <= MIN(tap + PULSE_REACH, self->last_tap); other++) {
+        float share = owner->autocorrelation[other > tap ? other - tap : tap - other];
+        const float *parts = (const float *)(other ? visit_gains(self, other) : centre);
+        if (other != tap && fabsf(share) > NEGLIGIBLE)
+            for (int i = 0; i < 2 * owner->pairs; i++)
+                ((float *)sum)[i] += sign * share * parts[i];
+    }
+}
+
+void multipath_correlate(const visit *self)
+{
+    const canceller *owner = self->owner;
+    for (int tap = self->first_tap; tap <= self->last_tap; tap++) {
+        cfloat *heard = at_tap(owner, owner->correlated, tap);
+        memcpy(heard, visit_gains(self, tap), sizeof(cfloat) * owner->pairs);
+        add_neighbours(self, tap, self->model.gains, 1, heard);
+    }
+}
+
+static void solve_tap(const visit *self, int tap)
+{
+    const canceller *owner = self->owner;
+    multipath *paths = &self->burst->paths;
+    cfloat *gains = at_tap(owner, paths->taps, tap);
+    float power = 1e-36F;
+    memcpy(gains, at_tap(owner, paths->sums, tap), sizeof(cfloat) * owner->pairs);
+    add_neighbours(self, tap, at_tap(owner, paths->taps, 0), -1, gains);
+    for (int pair = 0; pair < owner->pairs; pair++)
+        power += crealf(gains[pair] * conjf(gains[pair])) / (float)owner->pairs;
+    paths->powers[tap - EARLIEST_TAP] = power;
+    float kept = fmaxf(1 - SHRINKAGE * (float)paths->noise / power, 0) / (1 + LOADING);
+    for (int pair = 0; tap && pair < owner->pairs; pair++)
+        gains[pair] *= kept;
+}
+
+void multipath_update(const visit *self, double variance)
+{
+    const canceller *owner = self->owner;
+    multipath *paths = &self->burst->paths;
+    paths->weight = paths->weight * MEMORY + 1 / variance;
+    double share = 1 / variance / paths->weight;
+    paths->noise = (1 - share) * (1 - share) * paths->noise + share * share * variance;
+    cfloat *sum = at_tap(owner, paths->sums, self->first_tap);
+    const cfloat *heard = at_tap(owner, owner->correlated, self->first_tap);
+    for (int i = 0; i < (self->last_tap - self->first_tap + 1) * owner->pairs; i++)
+        sum[i] += (float)share * (heard[i] - sum[i]);
+    for (int sweep = 0; sweep < SWEEPS; sweep++) {
+        for (int tap = 0; tap <= self->last_tap; tap++)
+            solve_tap(self, tap);
+        for (int tap = -1; tap >= self->first_tap; tap--)
+            solve_tap(self, tap);
+    }
+}

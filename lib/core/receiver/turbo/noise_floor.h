@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The residual's floor, which tells whether anything in it is unexplained. */
+#ifndef DSTBC_CORE_RECEIVER_TURBO_NOISE_FLOOR_H
+#define DSTBC_CORE_RECEIVER_TURBO_NOISE_FLOOR_H
+
+#include "receiver/turbo/canceller.h"
+
+typedef struct {
+    double level, power; /* as in `covariance`; 0 until they are known */
+    double smoothness;   /* of noise behind the channel filter */
+    int agreeing;        /* stretches in those means */
+    int raised;          /* noise-like ones in a row that were above them */
+    int position;
+    double interference; /* the share of the time that the residual was loud or
+                            directional */
+    int stretches;       /* that have been heard */
+} noise_floor;
+
+void noise_floor_restart(noise_floor *self, double smoothness);
+
+/* Follows the residual up to a time by which the first pass has done with it. */
+void noise_floor_follow(noise_floor *self, const canceller *cancel, double until);
+
+/* Whether these symbols, in whole groups, hold only noise. */
+bool noise_floor_explains(const noise_floor *self, const sample_store *residual, int from,
+                          int count);
+
+#endif

@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "receiver/turbo/visit.h"
+
+#include <string.h>
+
+enum { VISIT_WORK = 400 }; /* for each pair of antennas */
+
+/* Soft symbols swallow some of the noise and of the other users. The Onsager term of
+ * approximate message passing gives that share back, counted over this many symbol rates.
+ */
+static const double ONSAGER_BAND = 1.2;
+static const double LEAST_ONSAGER = 0.02;
+static const double MOST_SWALLOWED = 0.6;
+
+static void make_basis(canceller *self, int symbols)
+{
+    if (self->basis_symbols == symbols)
+        return;
+    self->basis_symbols = symbols;
+    memset(self->basis, 0, sizeof self->basis);
+    for (int k = 0; k < symbols; k++) {
+        float t = (float)(2 * k + 1) / (float)symbols - 1;
+        self->basis[0][k] = 1;
+        self->basis[1][k] = sqrtf(3) * t;
+        self->basis[2][k] = sqrtf(5) * (1.5F * t * t - 0.5F);
+        self->basis[3][k] = sqrtf(7) * (2.5F * t * t - 1.5F) * t;
+    }
+}
+
+static int time_of(const visit *self)
+{
+    return (int)self->burst->start + self->index * segment_symbols(&self->owner->bursts);
+}
+
+static void begin(visit *self, canceller *owner, soft_burst *burst, int index)
+{
+    const burst_list *list = &owner->bursts;
+    self->owner = owner;
+    self->burst = burst;
+    self->own = burst->segments[index];
+    self->index = index;
+    self->symbols =
+        MIN(list->segment_blocks, burst->blocks - index * list->segment_blocks) *
+        owner->tx_antennas;
+    self->first_tap = burst->paths.on ? burst->paths.first : 0;
+    self->last_tap = burst->paths.on ? burst->paths.last : 0;
+    make_basis(owner, self->symbols);
+    smoother_predict(self);
+    if (self->own->fast)
+        smoother_keep_own(self);
+    /* Until the segment is subtracted, it would count as its own interference. */
+    store_covariance(&owner->residual, time_of(self) - (self->own->span ? 0 : SEGMENT),
+                     SEGMENT, &self->noise);
+    filters_restore(owner, self->own);
+}
+
+/* With the replica subtracted, so that neighbouring symbols cancel each other's
+ * multipath. */
+static void match_errors(visit *self)
+{
+    filters_subtract(self);
+    filters_match(self);
+    filters_restore(self->owner, self->own);
+}
+
+static planar combined_row(const visit *self, int antenna)
+{
+    return symbol_row(self->owner->combined, antenna);
+}
+
+static void combine_equalised(visit *self)
+{
+    canceller *owner = self->owner;
+    int n = owner->tx_antennas;
+    match_errors(self);
+    combiner_apply(self, combined_row);
+    for (int a = 0; a < n; a++)
+        for (int b = 0; b < n; b++)
+            owner->run->accumulate(combined_row(self, a),
+                                   symbol_row(self->own->symbols, b),
+                                   self->gram[a * n + b], SEGMENT);
+}
+
+/* On a flat channel, the same follows from the matched filter's output. */
+static void remove_own_signal(const visit *self)
+{
+    canceller *owner = self->owner;
+    int n = owner->tx_antennas;
+    for (int order = 0; order < self->model.orders; order++) {
+        for (int a = 0; a < n; a++) {
+            planar symbols = symbol_row(self->own->symbols, a);
+            if (order > 0) {
+                owner->run->weigh(work_row(owner, ROW_SPARE), symbols,
+                                  owner->basis[order], SEGMENT);
+                symbols = work_row(owner, ROW_SPARE);
+            }
+            for (int m = 0; m < owner->rx_antennas; m++)
+                owner->run->accumulate(
+                    filtered_row(self, m, 0), symbols,
+                    -self->model.gains[order * owner->pairs + m * n + a], SEGMENT);
+        }
+    }
+}
+
+/* A burst's first gains, from its preamble alone. */
+static void first_gains(visit *self)
+{
+    canceller *owner = self->owner;
+    int n = owner->tx_antennas;
+    filters_match(self);
+    for (int pair = 0; pair < owner->pairs; pair++)
+        self->model.smooth_gains[pair] = self->model.gains[pair] =
+            owner->run->inner(filtered_row(self, pair / n, 0),
+                              symbol_row(self->own->symbols, pair % n), SEGMENT) *
+            (float)n / (float)self->symbols;
+    filters_subtract(self);
+    store_covariance(&owner->residual, time_of(self), SEGMENT, &self->noise);
+    filters_restore(owner, self->own);
+}
+
+/* Where the samples are all zero, nothing is learnt, and the model coasts. */
+static void coast(visit *self)
+{
+    segment *own = self->own;
+    own->seen = self->model.sync;
+    own->information = 1e-30;
+    own->fast = false;
+    memcpy(own->seen_gains, self->model.gains, sizeof(cfloat) * self->owner->pairs);
+    for (int a = 0; a < self->owner->tx_antennas; a++)
+        memset(combined_row(self, a).re, 0, sizeof(float) * 2 * SEGMENT);
+}
+
+static void add_onsager_term(visit *self)
+{
+    canceller *owner = self->owner;
+    segment *own = self->own;
+    double swallowed =
+        fmin(own->uncertainty / (self->variance * 2 * owner->pairs * ONSAGER_BAND),
+             MOST_SWALLOWED);
+    own->onsager = swallowed < LEAST_ONSAGER ? 0 : swallowed / (1 - swallowed);
+    int offset = visit_lead(self) + 1;
+    int count = self->symbols / GROUP * GROUP;
+    for (int m = 0; own->onsager > 0 && m < owner->rx_antennas; m++) {
+        for (int phase = 0; phase < 2; phase++) {
+            planar left = store_row(&owner->residual, m, phase, own->origin + offset);
+            owner->run->accumulate(shifted(replica_row(own, m, phase), offset), left,
+                                   (float)-own->onsager, count);
+            owner->run->accumulate(left, left, (float)own->onsager, count);
+        }
+    }
+}
+
+void visit_segment(canceller *self, soft_burst *burst, int index)
+{
+    visit now;
+    begin(&now, self, burst, index);
+    segment *own = now.own;
+    bool was_fast = own->fast;
+    bool unknown = index * self->bursts.segment_blocks + now.symbols / self->tx_antennas >
+                   burst->known;
+    now.variance = 1;
+    if (index == 0 && own->information == 0)
+        first_gains(&now);
+    bool heard = combiner_design(&now);
+    if (!heard)
+        coast(&now);
+    else if (!burst->paths.on)
+        filters_match(&now);
+
+    if (unknown && heard && burst->paths.on)
+        combine_equalised(&now);
+    else if (unknown && heard)
+        combiner_apply(&now, combined_row);
+    if (unknown)
+        detect_symbols(&now);
+
+    if (heard && burst->paths.on)
+        match_errors(&now);
+    else if (heard)
+        remove_own_signal(&now);
+    if (heard)
+        estimator_measure(&now);
+    filters_subtract(&now);
+    add_onsager_term(&now);
+
+    store_covariance(&self->residual, time_of(&now), SEGMENT, &now.noise);
+    own->level = now.noise.level;
+    own->stamp = self->residual.clock;
+    if (own->fast &&
+        !was_fast) { /* its model has changed so much that it needs another visit */
+        own->level *= 100;
+        own->stamp = 0;
+    }
+    burst->visited = MAX(burst->visited, index + 1);
+    self->work += VISIT_WORK * self->pairs *
+                  (burst->paths.on ? 2 + (now.last_tap - now.first_tap) / 12.0 : 1);
+}
+
+void visit_observe(canceller *self, soft_burst *burst, int index)
+{
+    visit now;
+    begin(&now, self, burst, index);
+    segment *own = now.own;
+    int n = self->tx_antennas;
+    memset(self->combined, 0, sizeof(float) * n * 2 * SEGMENT);
+    filters_subtract(&now);
+    if (combiner_design(&now)) {
+        filters_match(&now);
+        combiner_apply(&now, combined_row);
+    }
+    for (int a = 0; a < n; a++)
+        self->run->accumulate(combined_row(&now, a), symbol_row(own->symbols, a), 1,
+                              SEGMENT);
+}
