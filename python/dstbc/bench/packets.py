@@ -11,7 +11,7 @@ import numpy as np
 from .. import blocks
 from .._arguments import Array
 from ..air import Channel
-from ..bursts import Modulator, Receiver
+from ..bursts import Modulator, Receiver, receive
 from ..interference import Interferer
 from ..scheme import Scheme
 from .flowgraphs import SPS, flowgraph, generic_demod, one_user
@@ -73,36 +73,48 @@ def _receiver(users: int) -> list[Any]:
     return [blocks.receiver(Scheme(), users, 2, SPS, pulse="rrc")]
 
 
+def _delivered(name: str, air: Array, users: int) -> str:
+    fec = "none" if name.startswith("uncoded") else "1/2"
+    length = Modulator(Scheme(), 0, SPS, "rrc", fec=fec).length(256)
+    sent = 0 if name == "noise alone" else air.shape[1] // length * users
+    return f"{len(receive(Scheme(), air, users, SPS, 'rrc'))} of {sent}"
+
+
 def rates(effort: Effort) -> Iterator[Row]:
     count = effort.sized(_SAMPLES)
-    runs = {"generic_demod": (flowgraph(one_user(), generic_demod, count), count)}
-    for name, air in _airs(count).items():
-        runs[name] = flowgraph(air, partial(_receiver, 2), count), count
-    for users, share in (4, 4), (8, 16):
-        air = _traffic(count // share, 20, users=users)
-        runs[f"{users} users"] = (
-            flowgraph(air, partial(_receiver, users), count // share),
-            count // share,
-        )
-    patient = replace(effort, seconds=8 * effort.seconds)  # for several tries of each
-    times = patient.times(*(run for run, _ in runs.values()))
-    speeds = [size / seconds / 1e6 for (_, size), seconds in zip(runs.values(), times)]
-    for name, speed in zip(runs, speeds):
-        yield Row("packets", name, speed, "MS/s", speed / speeds[0], "generic_demod")
+    cases = {name: (air, 2) for name, air in _airs(count).items()}
+    for users in 4, 8:
+        cases[f"{users} users"] = _traffic(2 * count // users, 20, users=users), users
+    runs = [flowgraph(one_user(), generic_demod, count)]
+    for air, users in cases.values():
+        runs.append(flowgraph(air, partial(_receiver, users), air.shape[1]))
+    patient = replace(effort, seconds=4 * effort.seconds)  # for several tries of each
+    reference, *times = patient.times(*runs)
+    base = count / reference / 1e6
+    yield Row("packets", "generic_demod", base, "MS/s", 1, "generic_demod")
+    for (name, (air, users)), seconds in zip(cases.items(), times):
+        speed, got = air.shape[1] / seconds / 1e6, _delivered(name, air, users)
+        yield Row("packets", name, speed, "MS/s", speed / base, "generic_demod", got)
 
 
-def _wall_time(air: Array, threads: int) -> float:
-    receiver = Receiver(Scheme(), 2, 2, SPS, "rrc", threads=threads)
-    began = time.perf_counter()
+def _time_threads(air: Array, users: int, threads: int) -> tuple[float, float]:
+    """The wall time, and the share of the CPU time that fell on the caller's thread."""
+    receiver = Receiver(Scheme(), users, 2, SPS, "rrc", threads=threads)
+    clocks = time.perf_counter, time.thread_time, time.process_time
+    began = np.array([clock() for clock in clocks])
     receiver.process(air)
     receiver.flush()
-    return time.perf_counter() - began
+    wall, serial, total = [clock() for clock in clocks] - began
+    return wall, serial / total
 
 
 def threads(effort: Effort) -> Iterator[Row]:
-    airs = _airs(effort.sized(_SAMPLES))
-    for name in "coded, 15 dB", "near and far", "CRC never holds":
-        tries = [[_wall_time(airs[name], count) for count in (1, 2)] for _ in range(7)]
-        one, two = np.min(tries, axis=0)
-        speed = airs[name].shape[1] / two / 1e6
+    """The inputs are a whole number of pairs of the receiver's slices."""
+    for name, users, pairs, repeats in ("coded, 15 dB", 2, 12, 5), ("8 users", 8, 2, 1):
+        size = effort.sized(pairs << 20) if effort.scale >= 1 else 40_000
+        air = _traffic(size, 15 if users == 2 else 20, users=users)
+        tries = [[_time_threads(air, users, n) for n in (1, 2)] for _ in range(repeats)]
+        (one, _), (two, serial) = np.min(tries, axis=0)
+        speed = air.shape[1] / two / 1e6
         yield Row("two threads", name, speed, "MS/s", one / two, "one, by the wall clock")
+        yield Row("serial share", name, 100 * serial, "%")

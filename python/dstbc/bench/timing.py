@@ -22,6 +22,7 @@ class Row:
     unit: str
     ratio: float | None = None
     against: str = ""
+    delivered: str = ""  # packets, of those sent
 
 
 @dataclass(frozen=True)

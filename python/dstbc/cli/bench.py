@@ -50,7 +50,8 @@ def _machine() -> dict[str, str]:
 
 def _cells(row: Row) -> list[object]:
     ratio = "" if row.ratio is None else f"{row.ratio:.3g}"
-    return [row.group, row.name, f"{row.value:.4g}", row.unit, ratio, row.against]
+    value = f"{row.value:.4g}"
+    return [row.group, row.name, value, row.unit, ratio, row.against, row.delivered]
 
 
 def run(arguments: Namespace) -> int:
@@ -69,6 +70,6 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(report, indent=1))
     else:
         print("; ".join(f"{key}: {value}" for key, value in machine.items()))
-        heads = "group", "case", "value", "unit", "ratio", "to"
+        heads = "group", "case", "value", "unit", "ratio", "to", "delivered"
         print(table(heads, map(_cells, rows)))
     return DONE

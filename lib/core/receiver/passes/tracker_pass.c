@@ -154,15 +154,22 @@ static bool prepare_piece(tracker_pass *self)
     return true;
 }
 
+static soft_burst *next_failure(const turbo *owner, double from, double to)
+{
+    soft_burst *next = NULL;
+    EACH_ENTRY (each, &owner->cancel.bursts)
+        if (turbo_has_failed(owner, each) && each->start >= from && each->start < (next ? next->start : to))
+            next = each;
+    return next;
+}
+
 /* Spares the pass from finding them, and lets them join it from their first symbol. */
-static void announce(tracker_pass *self, pass *again, double from, double to,
-                     unsigned bit)
+static void announce(tracker_pass *self, pass *again, double from, double to, unsigned bit)
 {
     turbo *owner = self->owner;
-    EACH_ENTRY (each, &owner->cancel.bursts) {
-        if (!turbo_has_failed(owner, each) || each->start < from || each->start >= to ||
-            (each->start > self->limit && pass_earliest_open(again) == INT64_MAX))
-            continue;
+    for (soft_burst *each = NULL; (each = next_failure(owner, from, to)); from = nextafter(each->start, to)) {
+        if (each->start > self->limit && pass_earliest_open(again) == INT64_MAX)
+            return;
         sighting seen = {each->header.user,
                          store_index(&owner->cancel.residual, each->start),
                          each->cfo / (2 * M_PI), 1};

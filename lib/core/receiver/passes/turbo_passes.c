@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver/passes/turbo_passes.h"
 
+#include <string.h>
+
 enum { PROBED_SEGMENTS = 6, MOST_PROBES = 2, MOST_RESTARTS = 2 };
 
 /* A hop is searched again once its level has fallen to this share. */
@@ -79,21 +81,27 @@ bool subtract_packets(trouble *self)
     return any;
 }
 
-static void iterate(turbo *owner, soft_burst *burst)
+static void advise(turbo *owner, soft_burst *burst)
 {
     const dstbc_scheme *scheme = owner->cancel.bursts.scheme;
     decisions got = {burst->indices, burst->llrs, NULL};
-    double before = soft_burst_uncertainty(burst);
     int blocks = burst->blocks - lead_blocks(scheme);
     bool known = burst->stage == STAGE_PAYLOAD;
-    for (int bit = 0; !known && bit < blocks * scheme->block_bits; bit++)
-        burst->priors[bit] = 0;
     if (known)
-        burst_advise_payload(&owner->reader, got, &burst->header, 1, MOST_PRIOR,
-                             burst->priors);
+        burst_advise_payload(&owner->reader, got, &burst->header, 1, MOST_PRIOR, burst->priors);
+    else
+        memset(burst->priors, 0, sizeof(float) * blocks * scheme->block_bits);
     burst_advise_header(&owner->reader, got, &burst->header, known, burst->priors);
     burst->advised = blocks;
     owner->cancel.work += 12.0 * blocks * scheme->block_bits;
+}
+
+/* An uncoded burst is only swept again. */
+static void iterate(turbo *owner, soft_burst *burst)
+{
+    double before = soft_burst_uncertainty(burst);
+    if (burst->stage == STAGE_HEADER || burst->header.fec != FEC_NONE)
+        advise(owner, burst);
     canceller_sweep(&owner->cancel, burst);
     burst->improving = soft_burst_uncertainty(burst) < (1 - PROGRESS) * before - SURE / 2;
     burst->iterated_level = soft_burst_level(burst);
@@ -112,7 +120,6 @@ bool iterate_with_fec(trouble *self)
     bool any = false;
     EACH_ENTRY (each, &owner->cancel.bursts) {
         if (!is_mendable(owner, each) ||
-            (each->stage == STAGE_PAYLOAD && each->header.fec == FEC_NONE) ||
             !(each->improving ||
               soft_burst_level(each) < (1 - PROGRESS) * each->iterated_level))
             continue;

@@ -54,15 +54,20 @@ static void note_power(soft_burst *burst)
     burst->power = sum / MAX(burst->visited - first, 1);
 }
 
-static void check_preamble(canceller *self, soft_burst *burst)
+void canceller_check_preamble(canceller *self, soft_burst *burst)
 {
+    if (burst->checked || burst->visited == 0)
+        return;
+    burst->checked = true;
     covariance before;
     covariance after;
     store_covariance(&self->residual, (int)burst->start - SEGMENT - GROUP, SEGMENT,
                      &before);
     store_covariance(&self->residual, (int)burst->start, SEGMENT - GROUP, &after);
-    if (after.level > UNEXPLAINED * before.level && !burst->paths.on)
+    if (after.level > UNEXPLAINED * before.level )
         canceller_probe(self, burst, 1);
+    if (burst->paths.on)
+        canceller_sweep(self, burst);
 }
 
 void canceller_extend(canceller *self, soft_burst *burst)
@@ -80,8 +85,6 @@ void canceller_extend(canceller *self, soft_burst *burst)
             !soft_burst_allocate(list, burst, index + 1))
             break;
         visit_segment(self, burst, index);
-        if (index == 0)
-            check_preamble(self, burst);
     }
     note_power(burst);
 }
@@ -150,7 +153,7 @@ void canceller_withdraw(canceller *self, soft_burst *burst, int segments)
     soft_burst_shorten(&self->bursts, burst, segments);
     if (segments == 0) {
         burst->known = 0;
-        burst->paths.on = false;
+        burst->paths.on = burst->checked = false;
     }
 }
 

@@ -56,6 +56,9 @@ int canceller_relax(canceller *self, double from, double to, double change);
 /* Looks for multipath in up to so many of its segments, and equalises what it finds. */
 void canceller_probe(canceller *self, soft_burst *burst, int segments);
 
+/* Probes the preamble, once, if it has left the residual higher than it was before. */
+void canceller_check_preamble(canceller *self, soft_burst *burst);
+
 /* Adds the replicas of all but the first `segments` back, and forgets them. */
 void canceller_withdraw(canceller *self, soft_burst *burst, int segments);
 

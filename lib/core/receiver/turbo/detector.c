@@ -48,7 +48,7 @@ float smooth_variances(float *variances, int blocks, int tx_antennas, bool robus
 
 /* The distance to the nearest state is too low in heavy noise. The excess energy has no
  * such bias, but is ruled by any error in the gain when the noise is light. */
-static double measure_noise(const canceller *owner, state_run *run)
+static void measure_noise(const canceller *owner, state_run *run)
 {
     float dimensions = (float)owner->states->dimensions;
     float *variances = run->precisions;
@@ -61,11 +61,9 @@ static double measure_noise(const canceller *owner, state_run *run)
         excess += dimensions * run->powers[l] - 1;
     }
     float factor = CAUTION * (float)clamp(excess / distance, 1, 1.5);
-    float mean =
-        smooth_variances(variances, run->blocks, owner->tx_antennas, owner->robust);
+    smooth_variances(variances, run->blocks, owner->tx_antennas, owner->robust);
     for (int l = 0; l < run->blocks; l++)
         variances[l] = 1 / (variances[l] * factor + LEAST_VARIANCE);
-    return mean * factor + LEAST_VARIANCE;
 }
 
 void detect_symbols(visit *self)
@@ -82,7 +80,7 @@ void detect_symbols(visit *self)
     run->phase = data_block % table->period;
     run->blocks = self->symbols / n - first;
     owner->run->state_metrics(table, run, owner->combined + first * n);
-    self->variance = measure_noise(owner, run);
+    measure_noise(owner, run);
 
     memset(run->forward, 0, sizeof run->forward);
     run->forward[0] = 1;
@@ -100,10 +98,17 @@ void detect_symbols(visit *self)
     memcpy(own->forward, run->forward, sizeof own->forward);
     memcpy(own->backward, run->backward, sizeof own->backward);
 
-    float power = 0;
-    for (int a = 0; a < n; a++)
-        power += crealf(owner->run->inner(symbol_row(own->symbols, a),
-                                          symbol_row(own->symbols, a), SEGMENT));
-    own->uncertainty = MAX(1 - power / (float)self->symbols, 0);
+    float powers[SEGMENT] = {0};
+    for (int row = 0; row < 2 * n; row++)
+        for (int k = 0; k < SEGMENT; k++)
+            powers[k] += own->symbols[row * SEGMENT + k] * own->symbols[row * SEGMENT + k];
+    float doubt = 0;
+    float gain = 0;
+    for (int l = 0; l < run->blocks; l++) { /* a block's slots have about the same power */
+        doubt += 1 - powers[(first + l) * n];
+        gain += (1 - powers[(first + l) * n]) * run->precisions[l];
+    }
+    own->uncertainty = MAX(doubt, 0) * (float)n / (float)self->symbols;
+    self->noise_gain = MAX(gain, 0) * (float)n / (float)self->symbols;
     burst->changed = true;
 }

@@ -18,6 +18,9 @@ static const float SHRINKAGE = 1.3F;
 /* The pulse's band leaves some mixtures of taps unseen, and this keeps them small. */
 static const float LOADING = 0.02F;
 
+/* Multipath that adds less than this share to the noise is left alone. */
+static const double WORTHWHILE = 0.08;
+
 /* An autocorrelation below this counts as none. */
 static const float NEGLIGIBLE = 2e-3F;
 static const float INTERSYMBOL = 0.03F;
@@ -38,13 +41,15 @@ void multipath_trim(const canceller *owner, multipath *self)
     double threshold = self->noise * (1 + 4 / sqrt(owner->pairs) + 8.0 / owner->pairs);
     int first = 0;
     int last = 0;
+    double power = 0;
     for (int tap = EARLIEST_TAP; tap <= LATEST_TAP; tap++) {
         if (self->powers[tap - EARLIEST_TAP] > threshold) {
             first = MIN(first, tap);
             last = MAX(last, tap);
+            power += tap ? self->powers[tap - EARLIEST_TAP] : 0;
         }
     }
-    bool found = first < last;
+    bool found = power > WORTHWHILE * self->symbol_noise;
     self->on = found || fabsf(owner->autocorrelation[2]) > INTERSYMBOL;
     self->first =
         found ? MAX(first - EARLY_MARGIN - (last - first) / 8, EARLIEST_TAP) : 0;
@@ -99,6 +104,7 @@ void multipath_update(const visit *self, double variance)
 {
     const canceller *owner = self->owner;
     multipath *paths = &self->burst->paths;
+    paths->symbol_noise = variance * self->symbols / owner->tx_antennas;
     paths->weight = paths->weight * MEMORY + 1 / variance;
     double share = 1 / variance / paths->weight;
     paths->noise = (1 - share) * (1 - share) * paths->noise + share * share * variance;

@@ -117,6 +117,7 @@ void turbo_advance(turbo *self)
                     end - UNSUBTRACTED - SEGMENT / 2.0, PASSING_CHANGE);
     search_new_samples(self);
     EACH_ENTRY (each, &cancel->bursts) {
+        canceller_check_preamble(cancel, each);
         turbo_read(self, each, DSTBC_RETRIES);
         if (turbo_has_failed(self, each) && !each->swept)
             sweep_again(self, each);
@@ -156,6 +157,7 @@ soft_burst *turbo_adopt(turbo *self, const outcome *done, dstbc_retry pass)
                         CAREFUL_CHANGE);
     }
     canceller_extend(cancel, burst);
+    canceller_check_preamble(cancel, burst);
     if (done->verdict == DELIVERED)
         report_burst(&self->teller, burst, DELIVERED, pass);
     return burst;

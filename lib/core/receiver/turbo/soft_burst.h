@@ -63,6 +63,7 @@ typedef struct {
     float powers[ALL_TAPS];
     double weight;
     double noise; /* of each of those means */
+    double symbol_noise; /* of the matched filter's output, at the last visit */
 } multipath;
 
 typedef enum {
@@ -82,6 +83,7 @@ typedef struct {
     bool tentative; /* found with a low threshold, so nothing unless its header is read */
     bool settled;   /* reported, one way or the other */
     bool changed;   /* since its header or payload was last tried */
+    bool checked; /* for multipath */
     bool swept;     /* more than once, by the first pass */
     bool misaligned; /* for MMPL */
     bool cut;        /* by the user's next burst */

@@ -134,9 +134,7 @@ static void add_onsager_term(visit *self)
 {
     canceller *owner = self->owner;
     segment *own = self->own;
-    double swallowed =
-        fmin(own->uncertainty / (self->variance * 2 * owner->pairs * ONSAGER_BAND),
-             MOST_SWALLOWED);
+    double swallowed = fmin(self->noise_gain / (2 * owner->pairs * ONSAGER_BAND), MOST_SWALLOWED);
     own->onsager = swallowed < LEAST_ONSAGER ? 0 : swallowed / (1 - swallowed);
     int offset = visit_lead(self) + 1;
     int count = self->symbols / GROUP * GROUP;
@@ -158,7 +156,7 @@ void visit_segment(canceller *self, soft_burst *burst, int index)
     bool was_fast = own->fast;
     bool unknown = index * self->bursts.segment_blocks + now.symbols / self->tx_antennas >
                    burst->known;
-    now.variance = 1;
+    now.noise_gain = 0;
     if (index == 0 && own->information == 0)
         first_gains(&now);
     bool heard = combiner_design(&now);

@@ -25,7 +25,7 @@ typedef struct {
     channel_model model;
     covariance noise;
     cfloat gram[MAX_MATRIX_SIZE]; /* [N][N]: the combiner's response, with trace N */
-    double variance;              /* of a state's metric, as the detector found it */
+    double noise_gain; /* of the detector, summed over a block's dimensions */
 } visit;
 
 /* The working rows. Samples and filtered values have one for each antenna and phase. */
