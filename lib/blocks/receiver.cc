@@ -221,6 +221,8 @@ private:
         add("length", pmt::from_double(packet.length));
         add("cfo", pmt::from_double(packet.cfo));
         add("snr_db", pmt::from_double(packet.snr_db));
+        add("sinr_db", pmt::from_double(packet.sinr_db));
+        add("level_db", pmt::from_double(packet.level_db));
         add("fec", pmt::mp(packet.fec));
         add("retry", pmt::mp(packet.retry));
         if (packet.channel) {

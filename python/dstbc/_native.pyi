@@ -6,7 +6,7 @@ from typing import Any, Sequence
 from numpy.typing import NDArray
 
 _Array = NDArray[Any]
-_Packet = tuple[int, bytes, int, float, float, float, float, bool, str, str, Any, Any]
+_Packet = tuple[Any, ...]  # the fields of Packet
 
 version: str
 BURST_VERSION: int

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets on arrays: modulate a burst, and receive whatever is on the air."""
 
+import math
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, Iterable
@@ -39,6 +40,8 @@ class Packet:
     retry: str = "none"  # the one that saved it
     channel: Array | None = field(default=None, compare=False, repr=False)
     points: Array | None = field(default=None, compare=False, repr=False)
+    sinr_db: float = field(default=math.nan, compare=False)
+    level_db: float = field(default=math.nan, compare=False)  # over a sample of size 1
 
 
 def _payload(payload: Any) -> bytes:

@@ -126,7 +126,8 @@ private:
         }
         return py::make_tuple(packet.user, py::bytes(held.payload), packet.sequence,
                               packet.start, packet.length, packet.cfo, packet.snr_db,
-                              packet.intact, packet.fec, packet.retry, channel, points);
+                              packet.intact, packet.fec, packet.retry, channel, points,
+                              packet.sinr_db, packet.level_db);
     }
 
     std::vector<held_packet> d_packets;

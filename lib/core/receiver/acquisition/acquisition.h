@@ -62,7 +62,8 @@ int acquisition_scan(acquisition *self, const residual *left, int64_t first,
 /* The share of the power that another signal matches once in e^`nats` tries, if it
  * reaches the antennas from so many independent directions. */
 double acquisition_threshold(const acquisition *self, int directions, double nats);
-#define RARELY 21.0 /* nats: once in some hundred million symbols, for each user */
+#define RARELY                                                                           \
+    23.0 /* nats: about once in ten million symbols of interference, for each user */
 
 /* What the scans have cost so far, in the units of `tracker_work`. */
 double acquisition_work(const acquisition *self);

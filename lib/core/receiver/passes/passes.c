@@ -6,24 +6,23 @@
 enum {
     LOOK_EVERY = 4096, /* symbols, when no burst ends */
     FIRST_WAIT = 6144, /* symbols, for a burst with no header to end */
-    LEAST_WORK = 250,  /* for each symbol, that the first pass is taken to do */
+    LEAST_WORK = 600,  /* for each symbol, that the first pass is taken to do */
     REWARD = 500,      /* for each symbol of a packet that the canceller saves */
-    /* Credit to begin with, for each data matrix, times the users squared. */
+    /* Credit to begin with, for each data matrix, times about the users squared. */
     OPENING_WORK = 1 << 19,
     MOST_USERS = 12, /* that add to it */
     MOST_JOINT = 4,  /* coded bursts at once that the tracker may do better on */
 };
-
-static const double CHANGE = 0.03; /* see canceller_relax */
 
 /* Cheapest first. After any of them has done something, the table starts again. */
 static const struct {
     dstbc_retry name;
     bool (*run)(trouble *where);
 } TURBO_PASSES[] = {
-    {DSTBC_RETRY_SUBTRACT, subtract_packets},    {DSTBC_RETRY_ITERATE, iterate_with_fec},
-    {DSTBC_RETRY_WIDEN, search_whole_preambles}, {DSTBC_RETRY_ITERATE, equalise_failures},
-    {DSTBC_RETRY_ITERATE, restart_failures},
+    {DSTBC_RETRY_SUBTRACT, subtract_packets},
+    {DSTBC_RETRY_ITERATE, iterate_with_fec},
+    {DSTBC_RETRY_WIDEN, search_whole_preambles},
+    {DSTBC_RETRY_ITERATE, equalise_failures},
 };
 
 /* These are the last resort, for bursts that are about to be given up. */
@@ -63,7 +62,9 @@ void passes_restart(passes *self)
     memset(self->where.searched, 0, sizeof(float) * self->where.end_hop);
     self->where.first_hop = self->where.end_hop = (STORE_MARGIN - GROUP) / SEARCH_HOP;
     self->credit = self->link->effort * OPENING_WORK * self->link->scheme->matrices *
-                   users * users * (self->owner->cancel.states ? 1 : 4);
+                   (users * users + 4) * (self->owner->cancel.states ? 1 : 2);
+    self->reserve = self->credit / 2;
+    self->credit += self->reserve;
     self->accounted = work_so_far(self);
     self->accounted_time = self->next_look = STORE_MARGIN;
     self->shed = 0;
@@ -76,12 +77,12 @@ static double account(passes *self)
     return (self->accounted = work_so_far(self)) - before;
 }
 
-static bool may_work(passes *self)
+static bool may_work(passes *self, double reserve)
 {
     self->credit -= account(self);
     bool behind = self->is_behind && self->is_behind(self->context);
     self->shed += behind;
-    return self->credit > 0 && !behind;
+    return self->credit > reserve && !behind;
 }
 
 static double delivered_symbols(const burst_list *list)
@@ -98,7 +99,7 @@ static void run_turbo_passes(passes *self)
     turbo *owner = self->owner;
     burst_list *list = &owner->cancel.bursts;
     for (size_t row = 0; row < COUNT(TURBO_PASSES);) {
-        if ((row == 0 && !trouble_find(&self->where)) || !may_work(self))
+        if ((row == 0 && !trouble_find(&self->where)) || !may_work(self, self->reserve))
             return;
         double before = delivered_symbols(list);
         if (!TURBO_PASSES[row].run(&self->where)) {
@@ -106,7 +107,7 @@ static void run_turbo_passes(passes *self)
             continue;
         }
         burst_list_sort(list);
-        canceller_relax(&owner->cancel, self->where.from, self->where.to, CHANGE);
+        canceller_relax(&owner->cancel, self->where.from, self->where.to, true);
         EACH_ENTRY (each, list)
             turbo_read(owner, each, TURBO_PASSES[row].name);
         self->credit += self->link->effort * REWARD * (delivered_symbols(list) - before);
@@ -177,7 +178,7 @@ static bool run_tracker_pass(passes *self, const first_pass_state *first)
                 earliest = each;
         if (!earliest)
             continue;
-        if (!may_work(self))
+        if (!may_work(self, 0))
             return false;
         int saved = tracker_pass_run(self->tracker, earliest, TRACKER_PASSES[row].way,
                                      1U << row, &self->credit);
@@ -217,6 +218,7 @@ double passes_run(passes *self, first_pass_state first)
     self->credit += self->link->effort * fmax(account(self) + first.work,
                                               LEAST_WORK * (now - self->accounted_time));
     self->accounted_time = now;
+    self->where.open = first.open;
     bool looking = owner->news || now >= self->next_look || isfinite(first.end);
     if (looking) {
         double searchable = fmin(first.clear, now - search_reach(SCAN_WHOLE) - SEGMENT -

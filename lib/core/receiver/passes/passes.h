@@ -20,6 +20,7 @@ typedef struct {
     void *context;
 
     double credit;
+    double reserve;   /* of that, which only the tracker may spend */
     double accounted; /* the work so far, on the canceller and the search */
     int accounted_time;
     int next_look;

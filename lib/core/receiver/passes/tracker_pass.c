@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver/passes/tracker_pass.h"
 
+#include "receiver/passes/null_steering.h"
+
 #include <string.h>
 
 enum {
@@ -20,6 +22,7 @@ struct tracker_pass {
     dstbc_receiver_settings wide_settings;
     pass *usual, *wide;
     halves input;
+    fft spectrum;
 
     /* The run in hand. Times are the store's. */
     tracker_way way;
@@ -84,6 +87,7 @@ dstbc_status tracker_pass_create(tracker_pass **made, pool *memory, turbo *owner
     tracker_pass *self = *made = POOL_NEW(memory, tracker_pass, 1);
     TRY(pool_status(memory, error));
     self->owner = owner;
+    null_steering_init(&self->spectrum, memory);
     self->input = halves_new(memory, link->rx_antennas, 2 * (size_t)RING);
     pass_settings again = {.run = first->run,
                            .settings = link,
@@ -158,16 +162,19 @@ static soft_burst *next_failure(const turbo *owner, double from, double to)
 {
     soft_burst *next = NULL;
     EACH_ENTRY (each, &owner->cancel.bursts)
-        if (turbo_has_failed(owner, each) && each->start >= from && each->start < (next ? next->start : to))
+        if (turbo_has_failed(owner, each) && each->start >= from &&
+            each->start < (next ? next->start : to))
             next = each;
     return next;
 }
 
 /* Spares the pass from finding them, and lets them join it from their first symbol. */
-static void announce(tracker_pass *self, pass *again, double from, double to, unsigned bit)
+static void announce(tracker_pass *self, pass *again, double from, double to,
+                     unsigned bit)
 {
     turbo *owner = self->owner;
-    for (soft_burst *each = NULL; (each = next_failure(owner, from, to)); from = nextafter(each->start, to)) {
+    for (soft_burst *each = NULL; (each = next_failure(owner, from, to));
+         from = nextafter(each->start, to)) {
         if (each->start > self->limit && pass_earliest_open(again) == INT64_MAX)
             return;
         sighting seen = {each->header.user,
@@ -176,7 +183,7 @@ static void announce(tracker_pass *self, pass *again, double from, double to, un
         double power = each->visited ? each->segments[0]->power : 0;
         bool advised = self->way.advised && each->sureness > 0;
         each->tracked |= bit;
-        if (each->tentative && owner->cancel.states)
+        if (each->tentative && (owner->cancel.states || each->tracked != bit))
             continue;
         pass_add_burst(again, &seen, power, fmax(soft_burst_level(each), power / 100),
                        false, advised ? each->priors : NULL, each->advised);
@@ -218,9 +225,8 @@ int tracker_pass_run(tracker_pass *self, soft_burst *first, tracker_way way, uns
     if (way.whitened) {
         covariance heard;
         double end = fmin(soft_burst_end(&cancel->bursts, first), cancel->residual.end);
-        store_covariance(&cancel->residual, (int)start,
-                         MAX((int)(end - start) / GROUP, 1) * GROUP, &heard);
-        if (!heard.directional)
+        if (!null_steering_aim(&self->spectrum, &cancel->residual, (int)start, (int)end,
+                               &heard))
             return 0;
         covariance_whitener(&heard, cancel->rx_antennas, self->whitener);
     }

@@ -3,17 +3,20 @@
 
 #include <string.h>
 
-enum { PROBED_SEGMENTS = 6, MOST_PROBES = 2, MOST_RESTARTS = 2 };
+enum { PROBED_SEGMENTS = 6, MOST_PROBES = 2 };
 
 /* A hop is searched again once its level has fallen to this share. */
 static const double CLEARER = 0.75;
 
-/* A burst is iterated on while its uncertainty falls by this share, and again once the
- * level around it has. */
-static const double PROGRESS = 0.015;
+/* An iteration gains if the burst's uncertainty falls by this share. After too many that
+ * do not, the burst waits for the level around it to fall to another. */
+static const double PROGRESS = 0.025;
+static const double QUIETER = 0.92;
+enum { MOST_STALLS = 6 };
 
-static const double SURE = 2e-3; /* a burst's mean uncertainty */
-static const double LOST = 0.35;
+/* Mean uncertainties: one that any FEC would mend, and a change that is none. */
+static const double SURE = 0.02;
+static const double TRIFLE = 1e-3;
 
 bool is_beyond_repair(const soft_burst *burst)
 {
@@ -88,7 +91,8 @@ static void advise(turbo *owner, soft_burst *burst)
     int blocks = burst->blocks - lead_blocks(scheme);
     bool known = burst->stage == STAGE_PAYLOAD;
     if (known)
-        burst_advise_payload(&owner->reader, got, &burst->header, 1, MOST_PRIOR, burst->priors);
+        burst_advise_payload(&owner->reader, got, &burst->header, 1, MOST_PRIOR,
+                             burst->priors);
     else
         memset(burst->priors, 0, sizeof(float) * blocks * scheme->block_bits);
     burst_advise_header(&owner->reader, got, &burst->header, known, burst->priors);
@@ -99,11 +103,14 @@ static void advise(turbo *owner, soft_burst *burst)
 /* An uncoded burst is only swept again. */
 static void iterate(turbo *owner, soft_burst *burst)
 {
-    double before = soft_burst_uncertainty(burst);
     if (burst->stage == STAGE_HEADER || burst->header.fec != FEC_NONE)
         advise(owner, burst);
     canceller_sweep(&owner->cancel, burst);
-    burst->improving = soft_burst_uncertainty(burst) < (1 - PROGRESS) * before - SURE / 2;
+    double uncertainty = soft_burst_uncertainty(burst);
+    burst->stalls = uncertainty < (1 - PROGRESS) * burst->least_uncertainty - TRIFLE
+                        ? 0
+                        : burst->stalls + 1;
+    burst->least_uncertainty = fmin(uncertainty, burst->least_uncertainty);
     burst->iterated_level = soft_burst_level(burst);
 }
 
@@ -114,14 +121,21 @@ static bool is_mendable(const turbo *owner, const soft_burst *burst)
            !is_beyond_repair(burst);
 }
 
+/* While a burst that overlaps it has yet to end, there is more to gain by waiting. */
+static bool is_promising(const trouble *self, const soft_burst *burst)
+{
+    bool uncoded = burst->stage == STAGE_PAYLOAD && burst->header.fec == FEC_NONE;
+    bool waiting = soft_burst_end(&self->owner->cancel.bursts, burst) > self->open;
+    return burst->stalls < (waiting || uncoded ? 1 : MOST_STALLS) ||
+           soft_burst_level(burst) < QUIETER * burst->iterated_level;
+}
+
 bool iterate_with_fec(trouble *self)
 {
     turbo *owner = self->owner;
     bool any = false;
     EACH_ENTRY (each, &owner->cancel.bursts) {
-        if (!is_mendable(owner, each) ||
-            !(each->improving ||
-              soft_burst_level(each) < (1 - PROGRESS) * each->iterated_level))
+        if (!is_mendable(owner, each) || !is_promising(self, each))
             continue;
         iterate(owner, each);
         if (turbo_read(owner, each, DSTBC_RETRY_ITERATE) &&
@@ -148,7 +162,8 @@ bool equalise_failures(trouble *self)
         canceller_probe(cancel, each, PROBED_SEGMENTS);
         if (each->paths.on) {
             canceller_sweep(cancel, each);
-            each->improving = any = true;
+            each->stalls = 0;
+            any = true;
         }
     }
     return any;
@@ -167,26 +182,4 @@ bool search_whole_preambles(trouble *self)
         }
     }
     return false;
-}
-
-/* A first sweep through heavy interference can lose the carrier, and later ones keep to
- * it. */
-bool restart_failures(trouble *self)
-{
-    turbo *owner = self->owner;
-    bool any = false;
-    EACH_ENTRY (each, &owner->cancel.bursts) {
-        if (!is_mendable(owner, each) || each->stage == STAGE_HEADER ||
-            soft_burst_uncertainty(each) < LOST / 4 || each->restarts >= MOST_RESTARTS ||
-            (each->restarts > 0 &&
-             soft_burst_level(each) > CLEARER * each->restarted_level))
-            continue;
-        each->restarts++;
-        each->restarted_level = soft_burst_level(each);
-        each->advised = 0;
-        canceller_withdraw(&owner->cancel, each, 2);
-        canceller_extend(&owner->cancel, each);
-        each->improving = any = true;
-    }
-    return any;
 }

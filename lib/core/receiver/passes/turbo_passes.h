@@ -14,6 +14,7 @@ typedef struct {
     float *searched; /* the level at which each hop had the whole-preamble search, or 0 */
     int first_hop;   /* those before it are done with */
     int end_hop;     /* of those that the first pass has done with */
+    double open;     /* the start of the first burst that has not ended */
     double from, to; /* around all of it */
 } trouble;
 
@@ -30,6 +31,5 @@ bool subtract_packets(trouble *self);
 bool iterate_with_fec(trouble *self);
 bool equalise_failures(trouble *self);
 bool search_whole_preambles(trouble *self);
-bool restart_failures(trouble *self);
 
 #endif

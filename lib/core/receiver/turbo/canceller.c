@@ -4,10 +4,19 @@
 
 enum { LOOK_AHEAD = 8 }; /* symbols past a segment that its first visit waits for */
 
-/* A segment whose symbols are surer than this is visited again only to fit it again, when
- * the level around it has fallen by REFIT times the change that is asked for. */
-static const float SURE = 2e-3F;
-static const double REFIT = 12;
+/* When a segment is visited again. If its symbols are sure, that is only to fit it again.
+ */
+typedef struct {
+    float sure;    /* an uncertainty */
+    double change; /* the factor by which the level around it has fallen */
+    double refit;  /* the same, if it is sure */
+} staleness;
+
+/* By whether the visit is a careful one, and whether the burst may be coded. */
+static const staleness STALENESS[2][2] = {
+    {{0.02F, 1.3, 30}, {0.05F, 1.3, 30}},
+    {{2e-3F, 1.05, 1.5}, {2e-3F, 1.15, 1.5}},
+};
 
 /* A preamble that raises the residual's level by this is probed for multipath. */
 static const double UNEXPLAINED = 1.4;
@@ -64,7 +73,7 @@ void canceller_check_preamble(canceller *self, soft_burst *burst)
     store_covariance(&self->residual, (int)burst->start - SEGMENT - GROUP, SEGMENT,
                      &before);
     store_covariance(&self->residual, (int)burst->start, SEGMENT - GROUP, &after);
-    if (after.level > UNEXPLAINED * before.level )
+    if (after.level > UNEXPLAINED * before.level)
         canceller_probe(self, burst, 1);
     if (burst->paths.on)
         canceller_sweep(self, burst);
@@ -96,8 +105,10 @@ void canceller_sweep(canceller *self, soft_burst *burst)
     note_power(burst);
 }
 
-static bool is_stale(canceller *self, const soft_burst *burst, int index, double change)
+static bool is_stale(canceller *self, const soft_burst *burst, int index, bool careful)
 {
+    staleness rule =
+        STALENESS[careful][burst->stage == STAGE_HEADER || burst->header.fec != FEC_NONE];
     segment *own = burst->segments[index];
     int time = (int)time_of(self, burst, index);
     if (!store_has_changed(&self->residual, time, SEGMENT, own->stamp))
@@ -106,27 +117,40 @@ static bool is_stale(canceller *self, const soft_burst *burst, int index, double
     store_covariance(&self->residual, time, SEGMENT, &now);
     own->stamp = self->residual.clock;
     self->work += 20 * self->pairs;
-    if (own->uncertainty < SURE)
-        return own->level > now.level * (1 + REFIT * change);
-    return own->level > now.level * (1 + change) ||
-           now.level > own->level * (1 + 2 * change);
+    if (own->uncertainty < rule.sure)
+        return own->level > now.level * rule.refit;
+    return own->level > now.level * rule.change ||
+           now.level > own->level * rule.change * rule.change;
 }
 
-int canceller_relax(canceller *self, double from, double to, double change)
+/* The first of the burst's visited segments that ends after a time. */
+static int segment_at(const canceller *self, const soft_burst *burst, double time)
 {
-    int size = segment_symbols(&self->bursts);
+    return (int)clamp((time - burst->start) / segment_symbols(&self->bursts), 0,
+                      burst->visited);
+}
+
+int canceller_relax(canceller *self, double from, double to, bool careful)
+{
     int visits = 0;
     EACH_ENTRY (each, &self->bursts) {
-        int first = (int)clamp((from - each->start) / size, 0, each->visited);
-        int end = (int)clamp((to - each->start) / size + 1, 0, each->visited);
-        for (int j = first; j < end; j++) {
-            if (is_stale(self, each, j, change)) {
+        for (int j = segment_at(self, each, from);
+             j < each->visited && time_of(self, each, j) <= to; j++) {
+            if (is_stale(self, each, j, careful)) {
                 visit_segment(self, each, j);
                 visits++;
             }
         }
     }
     return visits;
+}
+
+void canceller_revisit(canceller *self, double from, double to)
+{
+    EACH_ENTRY (each, &self->bursts)
+        for (int j = segment_at(self, each, from);
+             j < each->visited && time_of(self, each, j) < to - 1; j++)
+            visit_segment(self, each, j);
 }
 
 /* The first visits find the taps. They then count for less, since their noise was
@@ -172,7 +196,9 @@ void canceller_set_header(canceller *self, soft_burst *burst, burst_header heade
     burst->blocks = blocks;
     burst->advised = 0;
     burst->stage = STAGE_PAYLOAD;
-    burst->changed = burst->improving = true;
+    burst->changed = true;
+    burst->stalls = 0;
+    burst->least_uncertainty = 1;
 }
 
 void canceller_subtract(canceller *self, soft_burst *burst)

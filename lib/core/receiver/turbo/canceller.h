@@ -50,8 +50,11 @@ void canceller_extend(canceller *self, soft_burst *burst);
 void canceller_sweep(canceller *self, soft_burst *burst);
 
 /* Visits again, once, the segments between two times around which the residual's level
- * has changed by more than this share. Returns how many. */
-int canceller_relax(canceller *self, double from, double to, double change);
+ * has changed; if `careful`, even by little. Returns how many. */
+int canceller_relax(canceller *self, double from, double to, bool careful);
+
+/* Visits again every segment between two times. */
+void canceller_revisit(canceller *self, double from, double to);
 
 /* Looks for multipath in up to so many of its segments, and equalises what it finds. */
 void canceller_probe(canceller *self, soft_burst *burst, int segments);

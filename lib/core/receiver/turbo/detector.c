@@ -10,8 +10,11 @@ enum { NOISE_CELL = 8 }; /* symbols */
 static const float LOUD_CELL = 2.2F;
 
 /* The variance is taken this much higher than measured, since interference is not
- * Gaussian, and never as below the least. */
-static const float CAUTION = 1.1F;
+ * Gaussian, and never as below the least. With no FEC to undo it, two bursts that are
+ * each sure of a wrong symbol keep each other wrong, so an uncoded one takes more care.
+ */
+static const float CAUTION = 1.15F;
+static const float UNCODED_CAUTION = 2.5F;
 static const float LEAST_VARIANCE = 0.002F;
 
 float smooth_variances(float *variances, int blocks, int tx_antennas, bool robust)
@@ -48,7 +51,7 @@ float smooth_variances(float *variances, int blocks, int tx_antennas, bool robus
 
 /* The distance to the nearest state is too low in heavy noise. The excess energy has no
  * such bias, but is ruled by any error in the gain when the noise is light. */
-static void measure_noise(const canceller *owner, state_run *run)
+static void measure_noise(const canceller *owner, state_run *run, float caution)
 {
     float dimensions = (float)owner->states->dimensions;
     float *variances = run->precisions;
@@ -60,7 +63,7 @@ static void measure_noise(const canceller *owner, state_run *run)
         distance += MAX(error, 0);
         excess += dimensions * run->powers[l] - 1;
     }
-    float factor = CAUTION * (float)clamp(excess / distance, 1, 1.5);
+    float factor = caution * (float)clamp(excess / distance, 1, 1.5);
     smooth_variances(variances, run->blocks, owner->tx_antennas, owner->robust);
     for (int l = 0; l < run->blocks; l++)
         variances[l] = 1 / (variances[l] * factor + LEAST_VARIANCE);
@@ -80,7 +83,8 @@ void detect_symbols(visit *self)
     run->phase = data_block % table->period;
     run->blocks = self->symbols / n - first;
     owner->run->state_metrics(table, run, owner->combined + first * n);
-    measure_noise(owner, run);
+    bool uncoded = burst->stage != STAGE_HEADER && burst->header.fec == FEC_NONE;
+    measure_noise(owner, run, uncoded ? UNCODED_CAUTION : CAUTION);
 
     memset(run->forward, 0, sizeof run->forward);
     run->forward[0] = 1;
@@ -101,10 +105,12 @@ void detect_symbols(visit *self)
     float powers[SEGMENT] = {0};
     for (int row = 0; row < 2 * n; row++)
         for (int k = 0; k < SEGMENT; k++)
-            powers[k] += own->symbols[row * SEGMENT + k] * own->symbols[row * SEGMENT + k];
+            powers[k] +=
+                own->symbols[row * SEGMENT + k] * own->symbols[row * SEGMENT + k];
     float doubt = 0;
     float gain = 0;
-    for (int l = 0; l < run->blocks; l++) { /* a block's slots have about the same power */
+    for (int l = 0; l < run->blocks;
+         l++) { /* a block's slots have about the same power */
         doubt += 1 - powers[(first + l) * n];
         gain += (1 - powers[(first + l) * n]) * run->precisions[l];
     }

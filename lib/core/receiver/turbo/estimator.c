@@ -12,6 +12,7 @@ enum { LEAST_FAST_SYMBOLS = 48 };
 static const float SURE_ENOUGH = 0.25F;
 static const double SIGNIFICANT = 2.5;
 
+static const double HOLD = 0.7;
 static const double MOST_TIMING_STEP = 0.25; /* symbols */
 
 typedef struct {
@@ -177,6 +178,27 @@ static double misfit(const visit *self)
     return sum / (ORDERS * pairs);
 }
 
+/* From unsure symbols the gains' size is ill determined, and would drift with any error
+ * in their variance. So it is drawn to that of the last segment whose symbols are sure.
+ */
+static void hold_gain(const visit *self, double sure)
+{
+    double pull = clamp((HOLD - sure) / (HOLD / 2), 0, 1);
+    int anchor = self->index - 1;
+    while (pull > 0 && anchor > 0 &&
+           self->burst->segments[anchor]->uncertainty > 1 - HOLD)
+        anchor--;
+    if (pull == 0 || anchor < 0)
+        return;
+    int pairs = self->owner->pairs;
+    const cfloat *model = self->model.gains;
+    double power = creal(overlap(model, model, pairs)) + 1e-36;
+    double wanted = sqrt(self->burst->segments[anchor]->power / self->own->power);
+    double measured = creal(overlap(self->own->fast_gains, model, pairs)) / power;
+    for (int pair = 0; pair < pairs; pair++)
+        self->own->fast_gains[pair] += (float)(pull * (wanted - measured)) * model[pair];
+}
+
 /* These are steps of expectation maximisation, in which what the soft symbols leave in
  * doubt counts as power too. */
 void estimator_measure(visit *self)
@@ -200,6 +222,7 @@ void estimator_measure(visit *self)
         for (int pair = 0; pair < pairs && order < self->model.orders; pair++)
             gains[pair] += sure * self->model.gains[order * pairs + pair];
     }
+    hold_gain(self, sure);
     for (int pair = 0; pair < pairs; pair++)
         own->seen_gains[pair] = own->fast_gains[pair] * rotation;
     if (self->burst->paths.on) {

@@ -144,16 +144,32 @@ void filters_subtract(visit *self)
     store_touch(&owner->residual, where.origin, where.span);
 }
 
+/* Turns the pulse into the receive filter, and returns that filter's response to the
+ * pulse. It begins a symbol sooner if it is emphasised. */
+static float receive_filter(const visit *self, placement *where)
+{
+    float pulse_taps[2 * MAX_TAPS + 4] = {0}; /* T/2 apart */
+    int early = self->emphasis > 0;
+    for (int i = 0; i < 2 * where->count; i++)
+        pulse_taps[i + 1 + 2 * early] = where->taps[i % 2][i / 2];
+    where->origin -= early;
+    float sum = 1e-9F;
+    for (int i = 0; i < 2 * where->count; i++) {
+        float tap =
+            pulse_taps[i + 1] - self->emphasis * (pulse_taps[i] + pulse_taps[i + 2]);
+        where->taps[i % 2][i / 2] = tap;
+        sum += tap * pulse_taps[i + 1];
+    }
+    return sum;
+}
+
 void filters_match(visit *self)
 {
     canceller *owner = self->owner;
     const kernels *run = owner->run;
     placement where = place(self);
+    float sum = receive_filter(self, &where);
     cfloat to_odd = make_carrier(self, &where, -1);
-    float sum = 1e-9F;
-    for (int phase = 0; phase < 2; phase++)
-        for (int t = 0; t < where.count; t++)
-            sum += where.taps[phase][t] * where.taps[phase][t];
     planar samples[2] = {work_row(owner, ROW_SHAPED), work_row(owner, ROW_SHAPED + 1)};
     for (int m = 0; m < owner->rx_antennas; m++) {
         for (int phase = 0; phase < 2; phase++)

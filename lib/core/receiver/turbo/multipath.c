@@ -23,7 +23,7 @@ static const double WORTHWHILE = 0.08;
 
 /* An autocorrelation below this counts as none. */
 static const float NEGLIGIBLE = 2e-3F;
-static const float INTERSYMBOL = 0.03F;
+static const float INTERSYMBOL = 0.08F;
 
 void multipath_open(const canceller *owner, multipath *self)
 {

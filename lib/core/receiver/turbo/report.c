@@ -4,7 +4,16 @@
 #include "receiver/turbo/visit.h"
 #include "support/matrix.h"
 
-enum { LOOKS = 24 }; /* segments that the noise is measured in, at most */
+enum {
+    LOOKS = 16,   /* segments that are looked at, at most */
+    QUIETEST = 3, /* of those, that the noise is measured in */
+};
+
+/* The bursts' power over the residual's, from which their replicas are fitted again
+ * before the noise is measured, and from which they are probed for the last of their
+ * multipath. */
+static const double STRONG = 25;
+static const double VERY_STRONG = 150;
 
 void subtract_delivered(canceller *cancel, soft_burst *burst)
 {
@@ -32,25 +41,51 @@ static double look_at(const canceller *cancel, const soft_burst *burst, int inde
     return power;
 }
 
-/* The noise is the lower quartile of the residual, so that passing signals do not count.
- */
+static void polish(canceller *cancel, const soft_burst *burst, int index, double ratio)
+{
+    double time = burst->start + index * segment_symbols(&cancel->bursts);
+    EACH_ENTRY (each, &cancel->bursts) {
+        if (ratio > VERY_STRONG && !each->polished && each->stage > STAGE_HEADER &&
+            soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT)) {
+            each->polished = true;
+            canceller_probe(cancel, each, QUIETEST);
+        }
+    }
+    for (int round = 0; round < (ratio > STRONG) + (ratio > VERY_STRONG); round++)
+        canceller_revisit(cancel, time, time + SEGMENT - 1);
+}
+
+/* The noise is measured where the residual is quietest, so that passing signals do not
+ * count. */
 static void measure_levels(const reporter *self, const soft_burst *burst,
                            dstbc_packet *packet)
 {
-    const canceller *cancel = self->cancel;
+    canceller *cancel = self->cancel;
     double powers[LOOKS] = {0};
     double signal = 0;
     double others = 0;
+    double noise = 0;
     int whole = MAX(burst->visited - 1, MIN(burst->visited, 1));
     int looks = MIN(whole, LOOKS);
     for (int j = 0; j < whole; j++)
         signal += burst->segments[j]->power / whole;
     for (int i = 0; i < looks; i++)
         powers[i] = look_at(cancel, burst, i * whole / looks, &others);
-    median(powers, looks);
-    double noise = looks ? powers[looks / 4] * 1.03 : 1;
+    int chosen = MIN((looks + 1) / 2, QUIETEST);
+    for (int round = 0; round < chosen; round++) {
+        int best = 0;
+        for (int i = 0; i < looks; i++)
+            best = powers[i] < powers[best] ? i : best;
+        polish(cancel, burst, best * whole / looks,
+               (signal + others / looks) / powers[best]);
+        noise += look_at(cancel, burst, best * whole / looks, &(double){0}) / chosen;
+        powers[best] = INFINITY;
+    }
+    /* The quietest of several are below the mean, and each fit takes a little of the
+     * noise. */
+    noise = looks ? noise * (1.02 + 0.08 / sqrt(cancel->rx_antennas) * looks / LOOKS) : 1;
     for (int i = 0; i < looks; i++)
-        others += fmax(powers[i] - 1.2 * noise, 0);
+        others += isfinite(powers[i]) ? fmax(powers[i] - 1.5 * noise, 0) : 0;
     noise /= self->noise_gain;
     packet->snr_db = to_db(clamp(signal / noise, 1e-10, 1e10));
     packet->sinr_db =

@@ -8,11 +8,6 @@ enum {
     EXTRA_SWEEPS = 3,
 };
 
-/* The change in the residual's level for which a segment is visited again: as the stream
- * goes by, and once a CRC has failed. */
-static const double PASSING_CHANGE = 0.15;
-static const double CAREFUL_CHANGE = 0.03;
-
 static decisions decide(const turbo *self, soft_burst *burst, size_t blocks, bool hard)
 {
     int bits = self->cancel.bursts.scheme->block_bits;
@@ -80,7 +75,7 @@ static void search_new_samples(turbo *self)
                                   SEGMENT) &&
             search_hop(&self->search, self->scan, users, SCAN_EARLY)) {
             burst_list_sort(&cancel->bursts);
-            canceller_relax(cancel, self->scan, cancel->residual.end, PASSING_CHANGE);
+            canceller_relax(cancel, self->scan, cancel->residual.end, false);
             self->scan =
                 MAX(self->scan - hop, earliest); /* it may have hidden a weaker one */
         } else {
@@ -96,8 +91,8 @@ static void sweep_again(turbo *self, soft_burst *burst)
     canceller *cancel = &self->cancel;
     burst->swept = self->news = true;
     for (int sweep = 0; sweep < EXTRA_SWEEPS; sweep++) {
-        int visits = canceller_relax(
-            cancel, burst->start, soft_burst_end(&cancel->bursts, burst), CAREFUL_CHANGE);
+        int visits = canceller_relax(cancel, burst->start,
+                                     soft_burst_end(&cancel->bursts, burst), true);
         if (sweep == 0)
             canceller_sweep(cancel, burst);
         if (turbo_read(self, burst, DSTBC_RETRIES) || (sweep > 0 && visits == 0))
@@ -114,7 +109,7 @@ void turbo_advance(turbo *self)
         if (!each->settled)
             canceller_extend(cancel, each);
     canceller_relax(cancel, end - FIRST_PASS_LAG + SEGMENT,
-                    end - UNSUBTRACTED - SEGMENT / 2.0, PASSING_CHANGE);
+                    end - UNSUBTRACTED - SEGMENT / 2.0, false);
     search_new_samples(self);
     EACH_ENTRY (each, &cancel->bursts) {
         canceller_check_preamble(cancel, each);
@@ -153,8 +148,7 @@ soft_burst *turbo_adopt(turbo *self, const outcome *done, dstbc_retry pass)
             subtract_delivered(cancel, burst);
         else
             canceller_subtract(cancel, burst);
-        canceller_relax(cancel, start, soft_burst_end(&cancel->bursts, burst),
-                        CAREFUL_CHANGE);
+        canceller_relax(cancel, start, soft_burst_end(&cancel->bursts, burst), true);
     }
     canceller_extend(cancel, burst);
     canceller_check_preamble(cancel, burst);

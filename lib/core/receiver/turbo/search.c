@@ -3,7 +3,7 @@
 
 /* The odds against a chance match in a scan of the whole preamble, which has to find the
  * weak bursts of a crowd. The header then tells. */
-static const double SELDOM = 15;
+static const double SELDOM = 18;
 
 static const float UNHEARD = 0.6F; /* a segment's uncertainty */
 

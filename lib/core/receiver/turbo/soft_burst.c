@@ -102,7 +102,7 @@ soft_burst *burst_list_add(burst_list *self, int user, double start, double cfo,
                          .llrs = made->llrs,
                          .priors = made->priors,
                          .found_by = DSTBC_RETRIES,
-                         .improving = true};
+                         .least_uncertainty = 1};
     return made;
 }
 

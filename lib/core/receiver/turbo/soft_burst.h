@@ -62,7 +62,7 @@ typedef struct {
     cfloat *sums; /* likewise: the weighted mean of the matched filter's output */
     float powers[ALL_TAPS];
     double weight;
-    double noise; /* of each of those means */
+    double noise;        /* of each of those means */
     double symbol_noise; /* of the matched filter's output, at the last visit */
 } multipath;
 
@@ -83,7 +83,8 @@ typedef struct {
     bool tentative; /* found with a low threshold, so nothing unless its header is read */
     bool settled;   /* reported, one way or the other */
     bool changed;   /* since its header or payload was last tried */
-    bool checked; /* for multipath */
+    bool checked;   /* for multipath */
+    bool polished;  /* likewise, so that the noise under it can be measured */
     bool swept;     /* more than once, by the first pass */
     bool misaligned; /* for MMPL */
     bool cut;        /* by the user's next burst */
@@ -102,9 +103,10 @@ typedef struct {
 
     /* What the extra passes have done about it. */
     dstbc_retry found_by;
-    bool improving;
-    double iterated_level, restarted_level;
-    int probes, restarts;
+    int stalls; /* iterations in a row that have not made it surer than ever */
+    double least_uncertainty;
+    double iterated_level;
+    int probes;
     unsigned tracked; /* a bit for each pass of the tracker */
     double tracker_due;
     double sureness;

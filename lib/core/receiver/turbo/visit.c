@@ -12,6 +12,15 @@ static const double ONSAGER_BAND = 1.2;
 static const double LEAST_ONSAGER = 0.02;
 static const double MOST_SWALLOWED = 0.6;
 
+static const float CROWDED = 0.1F; /* a segment's uncertainty */
+
+/* The outer taps of the whitening filter, at most; the residual's level over the burst's
+ * power below which there is none; and the smoothness between which it comes in. */
+static const double EMPHASIS = 0.33;
+static const double STRONG = 0.3;
+static const double NOISE_LIKE = 0.25;
+static const double SIGNAL_LIKE = 0.6;
+
 static void make_basis(canceller *self, int symbols)
 {
     if (self->basis_symbols == symbols)
@@ -32,6 +41,23 @@ static int time_of(const visit *self)
     return (int)self->burst->start + self->index * segment_symbols(&self->owner->bursts);
 }
 
+/* In a crowd the residual has the pulse's own spectrum, and the band's edges hold less of
+ * it. A filter that favours them whitens it. It also adds intersymbol interference, so it
+ * is only for a burst that is weaker than the residual. */
+static float choose_emphasis(const visit *self, int from)
+{
+    const canceller *owner = self->owner;
+    if (self->burst->paths.on || self->index == 0)
+        return 0;
+    double own = self->burst->segments[self->index - 1]->power;
+    double weakness = clamp(self->noise.level / (own + 1e-30) - STRONG, 0, 1);
+    if (weakness == 0)
+        return 0;
+    double smoothness = store_smoothness(&owner->residual, from, SEGMENT);
+    return (float)(EMPHASIS * weakness *
+                   clamp((smoothness - NOISE_LIKE) / (SIGNAL_LIKE - NOISE_LIKE), 0, 1));
+}
+
 static void begin(visit *self, canceller *owner, soft_burst *burst, int index)
 {
     const burst_list *list = &owner->bursts;
@@ -48,9 +74,12 @@ static void begin(visit *self, canceller *owner, soft_burst *burst, int index)
     smoother_predict(self);
     if (self->own->fast)
         smoother_keep_own(self);
-    /* Until the segment is subtracted, it would count as its own interference. */
-    store_covariance(&owner->residual, time_of(self) - (self->own->span ? 0 : SEGMENT),
-                     SEGMENT, &self->noise);
+    /* Until the segment is subtracted, it would count as its own interference. In a
+     * crowd, a longer look keeps the combiner from fitting this segment's noise. */
+    int from = time_of(self) - (self->own->span ? 0 : SEGMENT);
+    int wider = self->own->uncertainty > CROWDED ? SEGMENT : 0;
+    store_covariance(&owner->residual, from - wider, SEGMENT + 2 * wider, &self->noise);
+    self->emphasis = choose_emphasis(self, from);
     filters_restore(owner, self->own);
 }
 
@@ -134,7 +163,8 @@ static void add_onsager_term(visit *self)
 {
     canceller *owner = self->owner;
     segment *own = self->own;
-    double swallowed = fmin(self->noise_gain / (2 * owner->pairs * ONSAGER_BAND), MOST_SWALLOWED);
+    double swallowed =
+        fmin(self->noise_gain / (2 * owner->pairs * ONSAGER_BAND), MOST_SWALLOWED);
     own->onsager = swallowed < LEAST_ONSAGER ? 0 : swallowed / (1 - swallowed);
     int offset = visit_lead(self) + 1;
     int count = self->symbols / GROUP * GROUP;

@@ -24,8 +24,9 @@ typedef struct {
     int first_tap, last_tap;
     channel_model model;
     covariance noise;
+    float emphasis;               /* of the band's edges, in the receive filter */
     cfloat gram[MAX_MATRIX_SIZE]; /* [N][N]: the combiner's response, with trace N */
-    double noise_gain; /* of the detector, summed over a block's dimensions */
+    double noise_gain;            /* of the detector, summed over a block's dimensions */
 } visit;
 
 /* The working rows. Samples and filtered values have one for each antenna and phase. */
