@@ -70,7 +70,7 @@ outputs:
 
 asserts:
 - ${ 'Choose a file' and (path != '') }
-- ${ 'User must be 0 to 7' and (0 <= user <= 7) }
+- ${ 'User must be 0 to 31' and (0 <= user <= 31) }
 
 templates:
     imports: from gnuradio import dstbc

@@ -67,7 +67,7 @@ inputs:
     optional: true
 
 asserts:
-- ${ 'Users must be 1 to 8' and (1 <= users <= 8) }
+- ${ 'Users must be 1 to 32' and (1 <= users <= 32) }
 
 templates:
     imports: from gnuradio import dstbc

@@ -33,7 +33,7 @@ outputs:
     multiplicity: ${ users }
 
 asserts:
-- ${ 'Users must be 1 to 8' and (1 <= users <= 8) }
+- ${ 'Users must be 1 to 32' and (1 <= users <= 32) }
 - ${ 'Samples a symbol must be above zero' and (sps > 0) }
 
 templates:

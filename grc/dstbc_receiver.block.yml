@@ -60,7 +60,7 @@ parameters:
     category: Advanced
     hide: part
 -   id: effort
-    label: Effort for retries
+    label: Effort for extra passes
     dtype: raw
     default: 'None'
     category: Advanced
@@ -110,7 +110,7 @@ outputs:
 
 asserts:
 - ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
-- ${ 'Users must be 1 to 8' and (1 <= users <= 8) }
+- ${ 'Users must be 1 to 32' and (1 <= users <= 32) }
 - ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
 - ${ 'Samples a symbol must be 4 to 256' and (4 <= sps <= 256) }
 - ${ 'ITIC and MMPL need the rectangular pulse' and ('rect' in pulse or 'tracking' in decoder) }
@@ -180,13 +180,13 @@ documentation: >-
 
 
     Out: a PDU on "out" for each packet whose CRC holds, with user, sequence, start,
-    length, cfo, snr_db, fec and retry in its metadata, and with "Channel and points"
+    length, cfo, snr_db, sinr_db, level_db, fec and retry in its metadata, and with "Channel and points"
     those too. Packets whose CRC fails go to "failed".
 
 
-    Effort is the work allowed for retries, in first passes: None for the default, 0 for
-    one pass. On a radio, give it two threads and say so; retries then give way
-    rather than let the radio overflow.
+    Effort is the work allowed for extra passes, in first passes: None for the default, 0
+    for one pass. On a radio, give it a thread for each core and say that the input is
+    live; extra passes are then shed rather than let the radio overflow.
 
 
     MMPL needs bursts that start within one symbol of each other.

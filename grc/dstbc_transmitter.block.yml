@@ -68,7 +68,7 @@ outputs:
 
 asserts:
 - ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
-- ${ 'User must be 0 to 7' and (0 <= user <= 7) }
+- ${ 'User must be 0 to 31' and (0 <= user <= 31) }
 - ${ 'Samples a symbol must be 4 to 16' and (4 <= sps <= 16) }
 - ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
 - >-

@@ -123,8 +123,7 @@ public:
     }
 
 private:
-    // Only while a call of ours holds the input up; the retries' own thread holds
-    // nothing.
+    // The core's own threads have a queue, whose depth it watches itself.
     bool is_behind()
     {
         if (std::this_thread::get_id() != d_working_thread)
@@ -194,8 +193,8 @@ private:
         }
         if (uint64_t shed = dstbc_receiver_input_counts(d_core.get()).shed;
             shed >= d_next_shedding_warning) {
-            d_logger->warn("retries were cut short {} times to keep up; lower the rate, "
-                           "or give it two threads",
+            d_logger->warn("extra passes were shed {} times to keep up; lower the rate, "
+                           "or give it more threads",
                            shed);
             d_next_shedding_warning = 10 * shed;
         }

@@ -2,6 +2,9 @@
 /* Fails each allocation of each object in turn. The linker sends calloc and free here. */
 #include "testing.h"
 
+#include <dstbc/frame_sync.h>
+#include <dstbc/framer.h>
+
 static long calls;
 static long failing_call = -1;
 static long live;
@@ -59,6 +62,11 @@ static void the_modem_fails_cleanly(void **state)
     dstbc_modulator_settings modulator = {*state, 0, 8, RRC, 0, "1/2"};
     dstbc_channel_settings channel = dstbc_channel_defaults();
     channel.delays = TWO_DELAYS;
+    dstbc_framer_settings framer = dstbc_framer_defaults();
+    dstbc_frame_sync_settings frame_sync = dstbc_frame_sync_defaults();
+    framer.scheme = frame_sync.scheme = *state;
+    FAIL_EACH_ALLOCATION(framer, framer)
+    FAIL_EACH_ALLOCATION(frame_sync, frame_sync)
     FAIL_EACH_ALLOCATION(scheme, scheme)
     FAIL_EACH_ALLOCATION(encoder, encoder)
     FAIL_EACH_ALLOCATION(sampler, sampler)

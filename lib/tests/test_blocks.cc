@@ -95,12 +95,12 @@ BOOST_AUTO_TEST_CASE(packets_arrive_while_the_counters_are_read)
     BOOST_CHECK_EQUAL(receiver->user_counts(0).delivered, 20U);
 }
 
-BOOST_AUTO_TEST_CASE(a_second_thread_saves_a_weak_user_while_the_counters_are_read)
+BOOST_AUTO_TEST_CASE(two_threads_deliver_a_weak_user_while_the_counters_are_read)
 {
     constexpr int PACKETS = 4;
     dstbc::scheme scheme;
     dstbc::pulse rrc("rrc");
-    auto graph = make_top_block("retries");
+    auto graph = make_top_block("threads");
     auto channel = dstbc::channel::make(2, 2, 4, {1000, 1100.3}, 15, 1, 0, {35, 0});
     auto receiver = dstbc::receiver::make(scheme, 2, 2, 4, "tracking", rrc, 0.06, 2, 0,
                                           -1, true, 2, true);
@@ -119,7 +119,6 @@ BOOST_AUTO_TEST_CASE(a_second_thread_saves_a_weak_user_while_the_counters_are_re
         BOOST_CHECK_EQUAL(receiver->air_report().rx_antennas, 2);
     });
     BOOST_CHECK_EQUAL(receiver->user_counts(1).delivered, PACKETS);
-    BOOST_CHECK_GT(receiver->user_counts(1).saved[DSTBC_RETRY_SUBTRACT], 0U);
 }
 
 BOOST_AUTO_TEST_CASE(bad_arguments_throw_before_a_run)

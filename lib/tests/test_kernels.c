@@ -119,6 +119,22 @@ static void signals(const kernels *run, float *out)
                   3 * GROUP, 2, (cfloat *)out + 1501);
 }
 
+static void planar_rows(const kernels *run, float *out)
+{
+    enum { COUNT = 5 * GROUP, ROW = 8 * GROUP };
+    planar in = {input + 1, input + 203};
+    planar other = {input + 405, input + 607};
+    planar rows[3];
+    for (int i = 0; i < 3; i++)
+        rows[i] = (planar){out + 2 * i * ROW + 1, out + (2 * i + 1) * ROW + 1};
+    run->phasors(rows[0], PAIRS[0], cexpf(0.3F * I), COUNT);
+    run->rotate(rows[1], in, other, PAIRS[1], COUNT);
+    run->accumulate(rows[1], other, PAIRS[2], COUNT);
+    run->weigh(rows[2], in, input + 809, COUNT);
+    run->convolve(rows[2], other, input + 999, 7, COUNT);
+    ((cfloat *)out)[3 * ROW] = run->inner(in, other, COUNT);
+}
+
 static const kernels *level_named(const char *name)
 {
     const kernels *run = NULL;
@@ -191,6 +207,7 @@ int main(void)
         KERNEL_TEST(trellis),
         KERNEL_TEST(paths),
         KERNEL_TEST(signals),
+        KERNEL_TEST(planar_rows),
         cmocka_unit_test_setup_teardown(every_decoder_is_right_on_every_level,
                                         make_scheme, free_scheme),
     };

@@ -18,6 +18,7 @@ constexpr double CONVERTER_DB = -75; // its own noise, which the gain does not c
 constexpr double RICIAN_K = 4;       // radios on one bench
 constexpr double BAND_LIMIT = 0.8;
 constexpr double MOST_PPM = 9000; // the core's channel resamples no further
+constexpr size_t BURST_GAP = 24;  // zeros, after which a sample begins a burst
 
 // One user, with one sample as its symbol.
 dstbc_channel_settings settings_for(const double *delay, uint64_t seed)
@@ -41,10 +42,10 @@ dstbc_channel *make_channel(const dstbc_channel_settings &settings)
     return made;
 }
 
-std::array<dstbc_complex *, CHANNELS> pointers(rows &values)
+std::array<dstbc_complex *, CHANNELS> pointers(rows &values, size_t from = 0)
 {
-    return {reinterpret_cast<dstbc_complex *>(values[0].data()),
-            reinterpret_cast<dstbc_complex *>(values[1].data())};
+    return {reinterpret_cast<dstbc_complex *>(values[0].data() + from),
+            reinterpret_cast<dstbc_complex *>(values[1].data() + from)};
 }
 
 } // namespace
@@ -53,13 +54,18 @@ antenna::antenna(radio &device) : d_radio(device), d_noise(nullptr, dstbc_channe
 {
 }
 
+uint64_t antenna::seed(int stream) const
+{
+    return d_radio.given.seed * RADIOS * (RADIOS + 1) + stream;
+}
+
 // The oscillator's leakage, and the image about it, are heard only where they fall in the
 // band.
 void antenna::set_up()
 {
     const options &given = d_radio.given;
     double no_delay = 0;
-    dstbc_channel_settings noise = settings_for(&no_delay, d_radio.ether.place());
+    dstbc_channel_settings noise = settings_for(&no_delay, seed(d_radio.ether.place()));
     if (std::abs(d_oscillator) < BAND_LIMIT / 2) {
         noise.oscillator = d_oscillator;
         noise.dc_offset = std::pow(10, given.leakage_db / 20);
@@ -96,9 +102,9 @@ void antenna::connect(link &to, int place, double start)
     to.next = int64_t(std::ceil(start * from.rate));
     double delay = double(to.next) - start * from.rate;
     dstbc_channel_settings settings =
-        settings_for(&delay, RADIOS * (1 + d_radio.ether.place()) + place);
+        settings_for(&delay, seed(RADIOS * (1 + d_radio.ether.place()) + place));
     settings.clock_ppm = {&ppm, 1};
-    settings.rician_k = RICIAN_K;
+    settings.rician_k = d_radio.given.fading == "rician" ? RICIAN_K : 0;
     settings.band_limit = BAND_LIMIT;
     double linewidth = std::min(d_radio.given.linewidth / d_rate, 1.0);
     settings.linewidth = {&linewidth, 1};
@@ -156,6 +162,34 @@ void antenna::gather(double start, size_t count)
     }
 }
 
+// With Rayleigh fading, the channel is drawn afresh where each burst begins.
+void antenna::propagate(link &each, size_t count)
+{
+    bool fresh = d_radio.given.fading == "rayleigh";
+    size_t size = each.sent[0].size();
+    auto is_zero = [&](size_t n) {
+        return each.sent[0][n] == sample() && each.sent[1][n] == sample();
+    };
+    for (size_t used = 0, made = 0; made < count && used < size;) {
+        if (fresh && each.quiet >= BURST_GAP && !is_zero(used)) {
+            dstbc_channel_start_burst(each.path.get(), 0);
+            each.quiet = 0;
+        }
+        size_t end = fresh ? used : size;
+        for (size_t run = each.quiet; end < size && (run < BURST_GAP || is_zero(end));
+             end++)
+            run = is_zero(end) ? run + 1 : 0;
+        auto sent = pointers(each.sent, used);
+        dstbc_channel_input input{sent.data(), end - used, 0};
+        made += dstbc_channel_process(each.path.get(), &input,
+                                      pointers(d_part, made).data(), count - made);
+        for (size_t n = used; fresh && n < used + input.consumed; n++)
+            each.quiet = is_zero(n) ? each.quiet + 1 : 0;
+        used += input.consumed;
+        each.next += int64_t(input.consumed);
+    }
+}
+
 const rows &antenna::hear()
 {
     auto count = unsigned(d_sum[0].size());
@@ -166,10 +200,7 @@ const rows &antenna::hear()
     for (link &each : d_links) {
         if (!each.path)
             continue;
-        auto sent = pointers(each.sent);
-        dstbc_channel_input input{sent.data(), each.sent[0].size(), 0};
-        dstbc_channel_process(each.path.get(), &input, pointers(d_part).data(), count);
-        each.next += int64_t(input.consumed);
+        propagate(each, count);
         for (int m = 0; m < CHANNELS && each.audible; m++)
             volk_32fc_x2_add_32fc(d_sum[m].data(), d_sum[m].data(), d_part[m].data(),
                                   count);

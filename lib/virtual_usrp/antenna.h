@@ -41,11 +41,14 @@ private:
         uint64_t generation = 0;
         int64_t next = 0; // of the transmitter's samples
         bool audible = false;
+        size_t quiet = 0; // zeros just before `next`
         rows sent;
     };
 
     void set_up();
     void connect(link &to, int place, double start);
+    void propagate(link &each, size_t count);
+    uint64_t seed(int stream) const;
 
     radio &d_radio;
     std::array<link, RADIOS> d_links;

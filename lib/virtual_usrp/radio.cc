@@ -53,6 +53,8 @@ options::options(const uhd::device_addr_t &args)
       skew(int(number(args, "skew", 20, 0, 1000))),
       delay_spread(number(args, "delay_spread", 0, 0, 1e-4)),
       linewidth(number(args, "linewidth", 0, 0, 1e4)),
+      seed(uint64_t(number(args, "seed", 0, 0, 1e15))),
+      fading(args.get("fading", "rician")),
       iq_imbalance_db(number(args, "iq_imbalance", 0, -20, 20)),
       leakage_db(number(args, "leakage", -INFINITY, -200, 0)),
       interferer(args.get("interferer", "")),
@@ -68,7 +70,10 @@ options::options(const uhd::device_addr_t &args)
         "patience "
         "latency overflow_every no_ref no_pps clock_source time_source lock_time skew "
         "delay_spread linewidth iq_imbalance leakage interferer interferer_db "
-        "interferer_hz empty_slot unplug_after ";
+        "interferer_hz empty_slot unplug_after seed fading ";
+    if (fading != "rician" && fading != "rayleigh")
+        throw uhd::value_error("fading is '" + fading +
+                               "'; it must be rician or rayleigh");
     if (!interferer.empty() && interferer != "tone" && interferer != "bursts" &&
         interferer != "neighbour")
         throw uhd::value_error("interferer is '" + interferer +

@@ -33,6 +33,8 @@ struct options {
     int skew;         // of channel 1 in a burst with no time
     double delay_spread;
     double linewidth;
+    uint64_t seed;
+    std::string fading;
     double iq_imbalance_db;
     double leakage_db;
     std::string interferer;

@@ -25,10 +25,11 @@ from .frames import Decoder, decode, encode, pulse_taps, sample
 from .interference import Interferer, interferer
 from .meters import ber_meter, packet_meter
 from .monitor import ber_panel, constellation, frame_monitor, link_monitor, pattern_panel
+from .packet_log import packet_log
 from .pattern import pattern_bits, pattern_source
 from .payloads import payloads
 from .scheme import CODES, MODULATIONS, DiversityWarning, Scheme
-from .simulation import simulate
+from .simulation import simulate, simulate_packets
 from .transfer.blocks import file_receiver, file_sender
 from .usrp.timer import burst_timer
 
@@ -66,6 +67,7 @@ __all__ = [
     "link_monitor",
     "mmpl_decoder",
     "modulate",
+    "packet_log",
     "packet_meter",
     "pattern_bits",
     "pattern_panel",
@@ -77,6 +79,7 @@ __all__ = [
     "sample",
     "sampler",
     "simulate",
+    "simulate_packets",
     "tracking_decoder",
     "transmitter",
 ]

@@ -37,7 +37,7 @@ class Packet:
     snr_db: float
     intact: bool = True
     fec: str = "none"
-    retry: str = "none"  # the one that saved it
+    retry: str = "none"  # the extra pass that saved it
     channel: Array | None = field(default=None, compare=False, repr=False)
     points: Array | None = field(default=None, compare=False, repr=False)
     sinr_db: float = field(default=math.nan, compare=False)
@@ -127,11 +127,11 @@ class Receiver:
     packets whose CRC failed are returned too, with `intact` false. With `search` false,
     only the bursts announced through `expect` are decoded.
 
-    `effort` is the work allowed for retries, in first passes; 0 gives one pass. With
+    `effort` is the work allowed for extra passes, in first passes; 0 gives one pass. With
     `clean` false there is no channel filter, tone removal or erasure of loud moments.
-    With two `threads` or more the retries have their own; the packets and their order are
-    the same, but some may come from a later call. If `live`, retries give way whenever
-    they fall far behind, or `set_behind` says that the caller has.
+    `threads` share all of the work; the packets and their order are the same, but some
+    may come from a later call. If `live`, extra passes are shed whenever the threads fall
+    far behind, or `set_behind` says that the caller has.
 
     `carrier` is where the signal lies in the samples, in cycles a symbol, and `swap_iq`
     is for samples with I and Q exchanged.

@@ -10,3 +10,4 @@ MAX_INTERFERER_SAMPLES = 1 << 23  # taken from the start of a file
 MAX_REPAIR_PERCENT = 1000
 MAX_FILES_OPEN = 16  # being rebuilt for one user
 MAX_ANNOTATIONS = 100_000  # written, which keeps our own metadata readable
+USUAL_THREADS = 8  # that a command gives the receiver, unless it is told

@@ -2,13 +2,18 @@
 """A known pattern of packets, and its error rates at the receiver."""
 
 import hashlib
-from dataclasses import dataclass
-from typing import Sequence
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Sequence
 
 from . import _arguments as take
 from . import _native
 from .bursts import Packet
+from .simulation.counts import share_interval
 
+FORMAT_VERSION = 1  # of its results
+_PLAUSIBLE = 0.01
 _COUNT_BYTES = 2  # each payload begins with the number of packets in the test
 
 
@@ -37,27 +42,81 @@ class PatternPackets(Sequence[bytes]):
         return self._count.to_bytes(_COUNT_BYTES, "big") + pattern
 
 
+class _Heard(NamedTuple):
+    start: float
+    sequence: int
+    total: int  # as its payload says
+    intact: bool
+
+
+def _run_length(run: list[_Heard], followed: bool) -> int:
+    """The packets that a transmitter sent in one run of the test."""
+    heard = run[-1].sequence + 1
+    votes = Counter(each.total for each in run for _ in range(1 + len(run) * each.intact))
+    total, count = votes.most_common(1)[0]
+    if count < 2 or total < heard:
+        return heard
+    # A run that another followed was broken off, unless its end could well be lost.
+    missed = 1 - len(run) / (heard + 1)
+    return heard if followed and missed ** (total - heard) < _PLAUSIBLE else total
+
+
 @dataclass
 class Score:
     """One user through one decoder. Bits are counted in packets with a good header."""
 
-    sent: int = 0
     delivered: int = 0
     bits: int = 0
     errors: int = 0
     foreign: int = 0  # good packets that are not the pattern
     finished: bool = False
+    _power: float = 0  # the sum of the SNRs
+    _heard: list[_Heard] = field(default_factory=list)
 
-    def add(self, packet: Packet) -> None:
+    def add(self, packet: Packet) -> int | None:
+        """Returns its bit errors, or None if it is not the pattern."""
         body = packet.payload[_COUNT_BYTES:]
         errors = bit_errors(_pattern(packet.user, packet.sequence, len(body)), body)
         if packet.intact and (errors or not body):
             self.foreign += 1
-            return
-        self.sent = max(self.sent, packet.sequence + 1)
-        if packet.intact:
-            self.sent = int.from_bytes(packet.payload[:_COUNT_BYTES], "big")
-            self.delivered += 1
-        self.finished = self.delivered > 0 and packet.sequence + 1 == self.sent
+            return None
+        total = int.from_bytes(packet.payload[:_COUNT_BYTES], "big")
+        self._heard.append(_Heard(packet.start, packet.sequence, total, packet.intact))
+        self.delivered += packet.intact
+        self.finished |= packet.sequence + 1 == total
         self.bits += 8 * len(body)
         self.errors += errors
+        self._power += 10 ** (packet.snr_db / 10)
+        return errors
+
+    @property
+    def sent(self) -> int:
+        """Over every run: a sequence number that does not rise begins another."""
+        runs: list[list[_Heard]] = []
+        for each in sorted(self._heard):
+            if not runs or each.sequence <= runs[-1][-1].sequence:
+                runs.append([])
+            runs[-1].append(each)
+        return sum(_run_length(run, run is not runs[-1]) for run in runs)
+
+    @property
+    def snr_db(self) -> float | None:
+        """The mean power's, over the bursts whose header was read."""
+        mean = self._power / max(len(self._heard), 1)
+        return 10 * math.log10(mean) if mean > 0 else None
+
+    def row(self, sent: int) -> dict[str, Any]:
+        lost = max(sent - self.delivered, 0)
+        low, high = share_interval(lost, sent) if sent else (None, None)
+        return dict(
+            snr_db=self.snr_db,
+            sent=sent,
+            delivered=self.delivered,
+            per=lost / sent if sent else None,
+            per_low=low,
+            per_high=high,
+            bits=self.bits,
+            errors=self.errors,
+            ber=self.errors / self.bits if self.bits else None,
+            format_version=FORMAT_VERSION,
+        )

@@ -30,12 +30,16 @@ _DASHES = ["-", "--", ":", "-.", (0, (7, 2, 1, 2, 1, 2))]
 _METHOD_DASHES = {None: "-", 0: "-.", 1: "--", 2: "-", 3: ":"}
 
 
-def new_axes(xlabel: str, ylabel: str, title: str, size: Any = (7, 4.4)) -> Any:
-    axes = Figure(figsize=size, layout="constrained").add_subplot()
+def new_axes(
+    xlabel: str, ylabel: str, title: str, size: Any = (7, 4.4), rows: int = 1
+) -> Any:
+    """The top one of `rows`, which share their x axis."""
+    figure = Figure(figsize=size, layout="constrained")
+    for axes in figure.subplots(rows, sharex=True, squeeze=False)[::-1, 0]:
+        axes.grid(color="0.85", linewidth=0.6)
+        axes.set_axisbelow(True)
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.set_title(title, fontsize=11)
-    axes.grid(color="0.85", linewidth=0.6)
-    axes.set_axisbelow(True)
     return axes
 
 

@@ -37,6 +37,10 @@ class Air:
     linewidth: float = 0
     interferer: object = None  # (generator, antennas, samples, sps) -> samples
     endless: bool = False
+    load: float = 0  # packets per packet time, with Poisson starts; or 0 for rounds
+    noise_db: float = 0  # more on antenna 0
+    gain_db: float = 0  # more on antenna 0, for signal and noise alike
+    amplifier: object = None  # what each transmitter does to its samples
 
     def but(self, **changes):
         return replace(self, **changes)
@@ -75,7 +79,13 @@ class Air:
         spread = length * (0.7 if self.users <= 2 else 0.3)
         period = length + (0 if self.endless else int(spread) + 60 * sps)
         count = rounds * period + int(spread) + 200 * sps
+        if self.load:
+            pauses = rng.exponential(self.users / self.load - 1, (rounds, self.users))
+            pauses[1:] += 1
+            starts = 30 * sps + length * np.cumsum(pauses, axis=0)
+            count = int(starts.max()) + length + 200 * sps
         air = gaussian(rng, self.antennas, count) * np.sqrt(sps)
+        air[0] *= 10 ** (self.noise_db / 20)
         if self.interferer:
             air += self.interferer(rng, *air.shape, sps) * 10 ** (self.snr_db / 20)
         air = signal.oaconvolve(air, FILTERS[:1], mode="same", axes=1)
@@ -86,15 +96,18 @@ class Air:
             for user, radio in enumerate(radios):
                 payload, cfo = rng.bytes(size), rng.uniform(-0.05, 0.05)
                 level = 10 ** ((self.snr_db + self.lead_db * (user == 0)) / 10)
-                burst, power = self._fade(rng, radio.modulate(payload, number))
+                burst = radio.modulate(payload, number)
+                burst, power = self._fade(rng, (self.amplifier or np.asarray)(burst))
                 walk = rng.normal(0, np.sqrt(2 * np.pi * self.linewidth / sps), length)
                 burst *= (
                     np.exp(1j * np.cumsum(2 * np.pi * cfo / sps + walk)) * level**0.5
                 )
                 start = number * period + 30 * sps + offsets[user]
+                start = starts[number, user] if self.load else start
                 first, wave = arrive(burst, start, rng.uniform(-20, 20))
                 air[:, first : first + wave.shape[1]] += wave
                 sent.append(Sent(user, payload, start, cfo, power * level))
+        air[0] *= 10 ** (self.gain_db / 20)
         return air.astype(np.complex64), sent
 
     def receiver(self, **options):
@@ -186,6 +199,27 @@ def recorded(samples, db=10):
     return make
 
 
+def together(*sources):
+    return lambda *shape: sum(source(*shape) for source in sources)
+
+
+def amplifier(amplitudes, gains):
+    """A table of complex gains, whose last amplitude is each burst's peak."""
+
+    def amplify(burst):
+        sizes = np.abs(burst) * amplitudes[-1] / np.abs(burst).max()
+        out = burst * np.interp(sizes, amplitudes, gains)
+        return out * np.linalg.norm(burst) / np.linalg.norm(out)
+
+    return amplify
+
+
+# Rapp's model, 1 dB into compression at the peak, with 6 degrees of AM/PM.
+_DRIVE = np.linspace(0, 1, 50)
+COMPRESSING = amplifier(
+    _DRIVE, (1 + 0.6 * _DRIVE**4) ** -0.25 * np.exp(0.1j * _DRIVE**2)
+)
+
 STANDARD = Air()
 UNCODED = STANDARD.but(fec="none")
 
@@ -214,5 +248,22 @@ HARD = {
     "Four users": (STANDARD.but(users=4, snr_db=12), 0.99),
     "Six users": (STANDARD.but(users=6, snr_db=15), 0.93),
     "Eight users, four antennas": (STANDARD.but(users=8, snr_db=15, antennas=4), 0.95),
-    "Eight users, two antennas": (STANDARD.but(users=8), 0.75),
+    "Eight users, two antennas": (STANDARD.but(users=8), 0.97),
+    "Eight users at 5 dB": (STANDARD.but(users=8, snr_db=5), 0.93),
+    "Eight users, always on": (
+        STANDARD.but(users=8, snr_db=15, size=256, endless=True),
+        0.95,
+    ),
+    "Ten users": (STANDARD.but(users=10), 0.8),
+    "Sixteen users, four antennas": (STANDARD.but(users=16, antennas=4), 0.95),
+    "32 users, Poisson": (STANDARD.but(users=32, snr_db=15, load=5), 0.99),
+    "Multipath of 2 symbols": (STANDARD.but(echoes=decaying(2)), 0.97),
+    "Multipath of 3.5 symbols": (STANDARD.but(echoes=decaying(3.5)), 0.9),
+    "A noisy antenna": (STANDARD.but(snr_db=10, noise_db=15), 0.97),
+    "An antenna with more gain": (STANDARD.but(snr_db=5, gain_db=20), 0.98),
+    "Two jammers, four antennas": (
+        STANDARD.but(antennas=4, interferer=together(neighbour(0, 10), neighbour(0, 10))),
+        0.97,
+    ),
+    "A compressing amplifier": (STANDARD.but(lead_db=30, amplifier=COMPRESSING), 0.9),
 }

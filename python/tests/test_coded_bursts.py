@@ -71,7 +71,7 @@ def test_the_header_survives_any_40_symbols_destroyed(modulation, level):
 
 
 def test_in_noise_the_header_outlasts_the_payload():
-    air = STANDARD.but(snr_db=-1, size=64)
+    air = STANDARD.but(snr_db=-3, size=64)
     receiver = air.receiver()
     receiver.process(air.make(3, 60)[0])
     counts = [receiver.user_counts(user) for user in range(2)]

@@ -308,7 +308,7 @@ def test_capitals_negative_ranges_and_spaces_after_commas():
         ("sim --decoder mmpl --pulse rrc", "use pulse 'rect'"),
         ("figures 3", "no figure 3"),
         ("design --code real4 --modulation qpsk", "unitary"),
-        ("tx f --user 8 --output x", "user is 8"),
+        ("tx f --user 32 --output x", "user is 32"),
         ("tx f --packet-size 5000 --output x", "from 1 to 4081"),
         ("tx f --repair -1 --output x", "from 0 to 1000 percent"),
         ("tx f --fec 3/4 --output x", "invalid choice"),
@@ -338,7 +338,7 @@ def test_the_benchmark_has_its_rows():
     wanted = {
         (f"{d} qpsk", k) for d in ("itic", "mmpl", "tracking") for k in dstbc.kernels()
     }
-    wanted |= {("packets", "coded, 4 dB"), ("two threads", "near and far")}
+    wanted |= {("packets", "coded, 4 dB"), ("two threads", "8 users")}
     wanted |= {("flowgraph", name) for name in ("generic_demod", "receiver, rrc")}
     assert all(rows[key] > 0 for key in wanted)
 

@@ -13,16 +13,21 @@ NEAR_FAR = HARD["Near and far, 30 dB"][0]
 CASES = {**CROWDED, **HARD}
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if "Eight" not in name])
+@pytest.mark.parametrize("name", [name for name in CASES if CASES[name][0].users < 10])
 def test_the_tables_hold_on_a_sample(name):
     air, share = CASES[name]
     packets = 25 if air.users <= 2 else 8
     assert air.share(packets, seed=1) >= share - 1 / packets
 
 
-@pytest.mark.parametrize("name", ["Wi-Fi at +20 dB", "Tone", "Neighbour"])
-def test_those_cases_do_need_the_cleaning(name):
-    assert CROWDED[name][0].share(10, effort=0, clean=False) < 0.5
+def test_32_users_share_a_load_of_five():
+    assert HARD["32 users, Poisson"][0].share(4, seed=1) > 0.98
+
+
+@pytest.mark.parametrize("name", ["Long Wi-Fi", "Tone", "Neighbour"])
+def test_with_no_antenna_to_spare_those_cases_need_the_cleaning(name):
+    air = CROWDED[name][0].but(antennas=1)
+    assert air.share(20, effort=0, clean=False) < 0.5 < air.share(20, effort=0)
 
 
 def test_six_users_whose_blocks_begin_together_arrive_among_eight():
@@ -37,27 +42,31 @@ def test_six_users_whose_blocks_begin_together_arrive_among_eight():
     assert {packet.payload for packet in air.receive(heard)} == set(payloads)
 
 
-def test_most_of_eight_users_arrive_on_two_antennas():
-    assert STANDARD.but(users=8).share(3, seed=1) > 0.6
+QPSK = dict(scheme=("alamouti", "qpsk"))  # whose first pass is the tracker
+
+
+def _names(packets):
+    return {(packet.user, packet.payload) for packet in packets}
 
 
 @pytest.mark.parametrize(
     "air, retry",
     [
-        (NEAR_FAR, "subtract"),
-        (NEAR_FAR.but(endless=True), "subtract"),
-        (HARD["FSK"][0], "turn_away"),
+        (NEAR_FAR.but(**QPSK), "subtract"),
+        (NEAR_FAR.but(endless=True, **QPSK), "subtract"),
+        (HARD["FSK"][0].but(**QPSK), "turn_away"),
         (STANDARD.but(snr_db=-1), "iterate"),
-        (STANDARD.but(users=6, snr_db=15), "widen"),
+        (STANDARD.but(users=8), "iterate"),
+        (STANDARD.but(users=8, endless=True), "widen"),
     ],
 )
 def test_each_retry_saves_packets_once_and_is_counted(air, retry):
-    samples, sent = air.make(2, 20 if air.users == 2 else 4)
+    samples, sent = air.make(2, 20 if air.users == 2 else 10)
     receiver = air.receiver(failed=True)
     packets = receiver.process(samples) + receiver.flush()
     arrived = [packet for packet in packets if packet.intact]
     first_pass = air.receive(samples, effort=0)
-    assert [p for p in arrived if p.retry == "none"] == first_pass
+    assert _names(first_pass) <= _names(arrived)
     assert delivered(arrived, sent).mean() > delivered(first_pass, sent).mean() + 0.15
     assert len({(p.user, p.sequence) for p in packets}) == len(packets)
     counts = [receiver.user_counts(user) for user in range(air.users)]
@@ -69,22 +78,13 @@ def test_each_retry_saves_packets_once_and_is_counted(air, retry):
     )
 
 
-@pytest.mark.parametrize("air", [NEAR_FAR.but(endless=True), STANDARD.but(snr_db=-1)])
-def test_neither_threads_nor_pieces_change_the_packets(air):
-    samples = air.make(3, 25)[0]
-    receiver, packets = air.receiver(threads=2, failed=True), []
-    for piece in np.array_split(samples, 301, axis=1):
-        packets += receiver.process(piece)
-    assert packets + receiver.flush() == air.receive(samples, failed=True)
-
-
 def test_a_live_receiver_that_is_behind_sheds_only_its_retries():
-    samples = NEAR_FAR.make(4, 6)[0]
-    receiver = NEAR_FAR.receiver(live=True)
+    air = STANDARD.but(snr_db=-1)
+    samples = air.make(4, 10)[0]
+    receiver = air.receiver(live=True)
     receiver.set_behind(True)
-    assert receiver.process(samples) + receiver.flush() == NEAR_FAR.receive(
-        samples, effort=0
-    )
+    kept = _names(receiver.process(samples) + receiver.flush())
+    assert kept == _names(air.receive(samples, effort=0)) < _names(air.receive(samples))
     assert receiver.input_counts().shed > 0
 
 

@@ -118,8 +118,8 @@ def noise(air):
         ),
         (
             "interferer",
-            "another signal",
-            dict(channel="--interferer neighbour,freq=0,level=30"),
+            "none of our preambles",
+            dict(channel="--interferer neighbour,freq=0,level=30 --rx-antennas 1"),
         ),
         ("waveform", "no named code", dict(tx="--rotation 2.5")),
         ("same number", "user 0", dict(users=(0, 0))),

@@ -16,12 +16,13 @@ from .output import FAILED, WRONG_USE, Forgiving, in_words, say
 
 COMMANDS = {
     "demo": "send files at once through a simulated channel",
-    "sim": "measure bit error rates",
+    "sim": "simulate bit and packet error rates, and throughput",
     "figures": "reproduce the paper's figures",
     "design": "test a scheme's diversity and search for a rotation",
     "tx": "send a file as packets, to a recording or a USRP",
     "channel": "mix recordings through a simulated channel",
     "rx": "receive every user's packets, from a recording or a USRP",
+    "sweep": "measure error rates over USRPs, against gain or delay",
     "lab": "check your work on a lab, and plot your readings",
     "bench": "measure the speed",
     "doctor": "check the install, or a radio",

@@ -5,7 +5,10 @@ import threading
 from typing import Any, Collection
 
 from .._arguments import Array
+from ..bursts import Packet
 from ..diagnosis import Finding, LoudestStretch, diagnose
+from ..diagnosis.stretch import BarrenStretch
+from ..recordings import Gap
 from .output import say
 
 _FIRST_SECONDS = 2  # of the air; each later look waits twice as long
@@ -25,21 +28,22 @@ class Adviser:
 
     def __init__(self, typed: Collection[str], **settings: Any) -> None:
         self._typed, self._settings = typed, settings
-        self._loudest, self._barren = LoudestStretch(), LoudestStretch()
-        self._delivered = 0
+        self._loudest, self._barren = LoudestStretch(), BarrenStretch()
         self._heard = False  # once anything has come, silence is only a pause
         self._said: set[str] = set()
         self._thread: threading.Thread | None = None
         self._due: float = _FIRST_SECONDS
 
-    def add(self, piece: Array, delivered: int) -> None:
-        """`delivered` counts the packets up to the end of this piece."""
-        self._loudest.add(piece)
-        if delivered > self._delivered:
-            self._barren.restart()
-        elif delivered:
+    def add(self, piece: Array | Gap) -> None:
+        if isinstance(piece, Gap):
+            self._barren.skip(piece.missing)
+        else:
+            self._loudest.add(piece)
             self._barren.add(piece)
-        self._delivered = delivered
+
+    def note(self, packet: Packet) -> None:
+        if packet.intact:
+            self._barren.exclude(packet.start, packet.start + packet.length)
 
     def _words(self, finding: Finding) -> str:
         rivals = set(_RIVALS.get(finding.cause, ())) & set(self._typed)

@@ -10,8 +10,8 @@ from typing import Any, Iterator
 import numpy as np
 
 from .._arguments import Array
-from .._native import MAX_ECHO_DELAY
 from ..air import Channel
+from ..interference import Interferer
 from ..recordings import Recording, open_recording, open_samples
 from ..recordings.reader import samples_only
 from . import impairments, options, progress, samples_out, values
@@ -41,44 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     option(parser, "--rician-k", values.number, 0, "line of sight over scatter")
     option(parser, "--band-limit", values.number, 0.8, "share of the sample rate passed")
     option(parser, "--dc-offset", values.number, 0, "relative to a user's amplitude")
-    option(
-        parser,
-        "--delay-spread",
-        impairments.delay,
-        None,
-        "of echoes, rms: symbols, or as 200ns",
-        metavar="S",
-    )
-    option(
-        parser,
-        "--echoes",
-        impairments.echoes,
-        None,
-        "epa, eva, etu or DELAY:DB,...",
-        metavar="LIST",
-    )
-    option(
-        parser,
-        "--linewidth",
-        values.numbers,
-        None,
-        "of phase noise; one, or one for each user",
-        metavar="HZ",
-    )
-    option(
-        parser, "--iq-imbalance", values.number, 0, "the gain of I over Q", metavar="DB"
-    )
-    option(parser, "--iq-phase", values.number, 0, "the skew of Q", metavar="DEGREES")
-    option(
-        parser,
-        "--interferer",
-        impairments.interferer,
-        None,
-        "tone, bursts, neighbour or a recording, then any of ,level=DB ,freq=HZ "
-        ",length=SYMBOLS ,duty=SHARE; may be repeated",
-        action="append",
-        metavar="SPEC",
-    )
+    impairments.add_arguments(parser)
     option(parser, "--sps", values.count, None, "samples a symbol, if not recorded")
     option(parser, "--seed", values.whole, 1, "of the fading and the noise")
 
@@ -103,24 +66,11 @@ def _in_symbols(arguments: Namespace, sps: float, symbol_rate: float) -> dict[st
     """The impairments that are typed in hertz or seconds."""
     for carrier in arguments.cfo or []:
         values.check_within("--cfo", carrier, sps * symbol_rate / 2, "Hz")
-    for width in arguments.linewidth or []:
-        values.check_within("--linewidth", width, symbol_rate, "Hz", 0)
     values.check_within("--doppler", arguments.doppler, symbol_rate / 10, "Hz", 0)
-    spread, echoes = arguments.delay_spread, arguments.echoes
-    if isinstance(echoes, list):
-        echoes = [
-            (when.symbols("a delay of --echoes", MAX_ECHO_DELAY, symbol_rate), power)
-            for when, power in echoes
-        ]
     return dict(
         cfo=np.divide(arguments.cfo or [], symbol_rate),
-        linewidth=np.divide(arguments.linewidth or [], symbol_rate),
         doppler=arguments.doppler / (symbol_rate or 1),
-        delay_spread=spread.symbols("--delay-spread", MAX_ECHO_DELAY / 10, symbol_rate)
-        if spread
-        else 0,
-        echoes=echoes,
-        symbol_rate=symbol_rate,
+        **impairments.in_symbols(arguments, symbol_rate),
     )
 
 
@@ -155,17 +105,16 @@ def run(arguments: Namespace) -> int:
         rician_k=arguments.rician_k,
         band_limit=arguments.band_limit,
         dc_offset=arguments.dc_offset,
-        iq_imbalance_db=arguments.iq_imbalance,
-        iq_phase_deg=arguments.iq_phase,
         **_in_symbols(arguments, wave["sps"], symbol_rate),
     )
-    specs, link = arguments.interferer or [], (
-        arguments.rx_antennas,
-        wave["sps"],
-        symbol_rate,
-    )
+    specs = arguments.interferer or []
     others = [
-        impairments.make_interferer(spec, *link, (arguments.seed + i) % 2**64)
+        Interferer(
+            rx_antennas=arguments.rx_antennas,
+            sps=wave["sps"],
+            seed=(arguments.seed + i) % 2**64,
+            **impairments.interferer_settings(spec, wave["sps"], symbol_rate),
+        )
         for i, spec in enumerate(specs)
     ]
     power = sum(10 ** (gain / 10) for gain in arguments.gains_db or [0] * len(users))

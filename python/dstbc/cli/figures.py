@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._files import PLOT_SUFFIXES, check_outputs
 from ..simulation.figures import FIGURES, FULL_FLOOR, QUICK_FLOOR
-from ..simulation.results import DATA_SUFFIXES
+from ..simulation.tables import DATA_SUFFIXES
 from . import options, sim, values
 from .options import option
 from .output import DONE

@@ -5,7 +5,7 @@ import time
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Protocol, Sequence
+from typing import Any, Protocol, Sequence
 
 from ..bursts import Packet
 from ..link_test import Score
@@ -14,13 +14,25 @@ from .output import table
 from .progress import meter
 
 _RANGES_SHOWN = 20
+_LINK_COLUMNS = (
+    ("gain", "gain dB", "g"),
+    ("delay", "delay", "g"),
+    ("user", "user", ""),
+    ("decoder", "decoder", ""),
+    ("sent", "sent", ""),
+    ("delivered", "delivered", ""),
+    ("per", "PER", ".4f"),
+    ("errors", "bit errors", ""),
+    ("ber", "BER", ".2e"),
+    ("snr_db", "SNR dB", ".1f"),
+)
 
 
 class Goal(Protocol):
     """What the packets are for."""
 
-    def add(self, decoder: str, packet: Packet) -> None:
-        ...
+    def add(self, decoder: str, packet: Packet) -> int | None:
+        """Returns the packet's bit errors, if it can know them."""
 
     def reached(self) -> bool:
         """Whether there is nothing more to wait for."""
@@ -97,12 +109,14 @@ class Files:
 
 
 class LinkTest:
-    def __init__(self, decoders: Sequence[str], users: int) -> None:
-        self._first = decoders[0]
+    """`sent` is for a caller who knows how many packets each user sends."""
+
+    def __init__(self, decoders: Sequence[str], users: int, sent: int = 0) -> None:
+        self._first, self._sent = decoders[0], sent
         self._scores = {(j, name): Score() for j in range(users) for name in decoders}
 
-    def add(self, decoder: str, packet: Packet) -> None:
-        self._scores[packet.user, decoder].add(packet)
+    def add(self, decoder: str, packet: Packet) -> int | None:
+        return self._scores[packet.user, decoder].add(packet)
 
     def reached(self) -> bool:
         return all(self._scores[user, self._first].finished for user, _ in self._scores)
@@ -110,14 +124,28 @@ class LinkTest:
     def progress(self) -> list[str]:
         return []
 
-    def close(self) -> tuple[list[str], bool]:
+    def rows(self) -> list[dict[str, Any]]:
         rows = []
         for (user, decoder), score in self._scores.items():
             sent = max(each.sent for key, each in self._scores.items() if key[0] == user)
-            per = f"{1 - score.delivered / sent:.4f}" if sent else "-"
-            ber = f"{score.errors / score.bits:.2e}" if score.bits else "-"
-            rows.append([user, decoder, sent, score.delivered, per, score.errors, ber])
+            rows.append(dict(user=user, decoder=decoder, **score.row(self._sent or sent)))
             if score.foreign:
                 warnings.warn(f"user {user} is not sending `dstbc tx --link-test`")
-        heads = "user", "decoder", "sent", "delivered", "PER", "bit errors", "BER"
-        return [table(heads, rows)], any(each.bits for each in self._scores.values())
+        return rows
+
+    def close(self) -> tuple[list[str], bool]:
+        rows = self.rows()
+        return [link_table(rows)], any(row["delivered"] for row in rows)
+
+
+def link_table(rows: Sequence[dict[str, Any]]) -> str:
+    shown = [
+        column
+        for column in _LINK_COLUMNS
+        if rows[0].get(column[0]) is not None or column in _LINK_COLUMNS[2:]
+    ]
+    cells = [
+        ["-" if row[key] is None else format(row[key], form) for key, _, form in shown]
+        for row in rows
+    ]
+    return table([head for _, head, _ in shown], cells)

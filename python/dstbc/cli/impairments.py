@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Echoes and interferers as they are typed after `dstbc channel`."""
+"""Impairments and interferers as they are typed after `dstbc channel` and `sim`."""
 
 import re
 import warnings
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, Namespace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,9 +11,11 @@ import numpy as np
 
 from .. import limits
 from .._arguments import Array
-from ..interference import KINDS, Interferer, samples_of
+from .._native import MAX_ECHO_DELAY
+from ..interference import KINDS, samples_of
 from ..recordings import open_samples
 from . import values
+from .options import option
 
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
 _KEYS = {
@@ -83,9 +85,9 @@ def _at_rate(name: str, sample_rate: float) -> Array | str:
     return np.asarray(resample_poly(samples, step.numerator, step.denominator))
 
 
-def make_interferer(
-    spec: dict[str, Any], antennas: int, sps: float, symbol_rate: float, seed: int
-) -> Interferer:
+def interferer_settings(
+    spec: dict[str, Any], sps: float, symbol_rate: float
+) -> dict[str, Any]:
     spec = dict(spec)
     for key in ("freq",) if spec["kind"] == "bursts" else ("length", "duty"):
         if _KEYS[key] in spec:
@@ -97,4 +99,67 @@ def make_interferer(
         spec["frequency"] /= symbol_rate
     if "recording" in spec:
         spec["recording"] = _at_rate(spec["recording"], sps * symbol_rate)
-    return Interferer(rx_antennas=antennas, sps=sps, seed=seed, **spec)
+    return spec
+
+
+def add_arguments(parser: Any) -> None:
+    option(
+        parser,
+        "--delay-spread",
+        delay,
+        None,
+        "of echoes, rms: symbols, or as 200ns",
+        metavar="S",
+    )
+    option(
+        parser,
+        "--echoes",
+        echoes,
+        None,
+        "epa, eva, etu or DELAY:DB,...",
+        metavar="LIST",
+    )
+    option(
+        parser,
+        "--linewidth",
+        values.numbers,
+        None,
+        "of phase noise; one, or one for each user",
+        metavar="HZ",
+    )
+    option(
+        parser, "--iq-imbalance", values.number, 0, "the gain of I over Q", metavar="DB"
+    )
+    option(parser, "--iq-phase", values.number, 0, "the skew of Q", metavar="DEGREES")
+    option(
+        parser,
+        "--interferer",
+        interferer,
+        None,
+        "tone, bursts, neighbour or a recording, then any of ,level=DB ,freq=HZ "
+        ",length=SYMBOLS ,duty=SHARE; may be repeated",
+        action="append",
+        metavar="SPEC",
+    )
+
+
+def in_symbols(arguments: Namespace, symbol_rate: float) -> dict[str, Any]:
+    """The channel's settings from those flags, but for the interferers."""
+    for width in arguments.linewidth or []:
+        values.check_within("--linewidth", width, symbol_rate, "Hz", 0)
+    spread, paths = arguments.delay_spread, arguments.echoes
+    if isinstance(paths, list):
+        paths = [
+            (when.symbols("a delay of --echoes", MAX_ECHO_DELAY, symbol_rate), power)
+            for when, power in paths
+        ]
+    if spread:
+        spread = spread.symbols("--delay-spread", MAX_ECHO_DELAY / 10, symbol_rate)
+    return dict(
+        linewidth=np.divide(arguments.linewidth or [], symbol_rate).tolist(),
+        delay_spread=spread or 0,
+        echoes=paths,
+        symbol_rate=symbol_rate,
+        iq_imbalance_db=arguments.iq_imbalance,
+        iq_phase_deg=arguments.iq_phase,
+    )

@@ -39,7 +39,7 @@ def asked_to_stop() -> Iterator[list[int]]:
 def _live_display(reception: Reception, goal: Goal) -> Callable[[], None]:
     """Redraws in place on a terminal, and elsewhere prints now and then."""
     terminal = sys.stderr.isatty()
-    due, shown, said = 0.0, "", output.lines_said
+    due, shown, said = time.monotonic() + 0.25, "", output.lines_said
 
     def show() -> None:
         nonlocal due, shown, said
@@ -66,11 +66,11 @@ def read(source: Any, reception: Reception, adviser: Adviser, stop: list[int]) -
     with progress.bar("rx", source.samples, "samples") as bar:
         for piece in source.pieces():
             if piece is not None:
+                adviser.add(piece)
                 reception.take(piece)
             elif not paused:
                 reception.pause()
             if not (paused := piece is None) and not isinstance(piece, Gap):
-                adviser.add(piece, reception.delivered)
                 bar.update(piece.shape[1])
                 samples += piece.shape[1]
             if (
@@ -97,10 +97,9 @@ def listen(
         if piece is not None:
             if samples == 0:
                 say(f"listening at {radio.frequency / 1e6:g} MHz; Ctrl-C stops")
+            adviser.add(piece)
             reception.take(piece)
             samples += piece.missing if isinstance(piece, Gap) else piece.shape[1]
-            if not isinstance(piece, Gap):
-                adviser.add(piece, reception.delivered)
             show()
         seconds = samples / radio.sample_rate
         if not reception.is_sound():

@@ -14,6 +14,7 @@ from . import values
 
 DECODERS = ("tracking", "itic", "mmpl")
 DEFAULT_RATE = 1e6
+RADIO_PEAK = 0.7  # leaves room for the overshoot of the radio's own filters
 
 # What a flag left out falls back to, unless a recording says otherwise.
 WAVEFORM = dict(
@@ -59,7 +60,7 @@ def add_scheme(parser: ArgumentParser) -> Any:
     return group
 
 
-def add_fec(parser: ArgumentParser, default: str) -> None:
+def add_fec(parser: Any, default: str) -> None:
     codes = tuple(_native.BURST_VERSIONS)
     option(parser, "--fec", values.name, default, "the bursts' code", choices=codes)
 
@@ -99,6 +100,11 @@ def scheme_of(wave: dict[str, Any]) -> Scheme:
     if wave["codebook"]:
         return Scheme(codebook=codebooks.from_lists(wave["codebook"]))
     return Scheme(wave["code"], wave["modulation"], wave["rotation"])
+
+
+def cfo_search(frequency: float | None, symbol_rate: float) -> float:
+    """In cycles per symbol: enough for a radio's 10 ppm, if the frequency is known."""
+    return min(max(0.06, 10e-6 * (frequency or 0) / symbol_rate), 0.25)
 
 
 def add_workers(parser: ArgumentParser) -> None:

@@ -5,6 +5,7 @@ from typing import Callable, Sequence
 
 from .._arguments import Array
 from ..bursts import MISALIGNED, Packet, Receiver
+from ..packet_log import PacketLog
 from ..recordings import Gap, SalvagingWriter
 from .goals import Goal
 from .output import in_words, say, table
@@ -23,30 +24,34 @@ class Reception:
         goal: Goal,
         writers: Sequence[SalvagingWriter],
         symbol_rate: float | None,
+        on_packet: Callable[[Packet], None],
+        log: PacketLog | None = None,
     ) -> None:
         self._receivers, self._goal, self._writers = receivers, goal, writers
         self._main = next(iter(receivers.values()))
-        self._symbol_rate = symbol_rate
+        self._symbol_rate, self._log = symbol_rate, log
         self._sums = [[0.0, 0.0] for _ in range(self._main.users)]  # SNR and carrier
         self.first_packets: list[Packet] = []
-        self.delivered = 0
+        self._on_packet = on_packet
         self.quiet_samples: int | None = None  # since the last packet
 
     def _deliver(self, step: Callable[[Receiver], list[Packet]]) -> None:
         for name, receiver in self._receivers.items():
             for packet in step(receiver):
-                self._goal.add(name, packet)
+                errors = self._goal.add(name, packet)
+                if self._log and receiver is self._main:
+                    self._log.add(packet, name, errors)
                 if receiver is self._main:
                     self._note(packet)
 
     def _note(self, packet: Packet) -> None:
         self.quiet_samples = 0
+        self._on_packet(packet)
         for writer in self._writers:
             writer.annotate(packet)
         if len(self.first_packets) < _BURSTS_PLOTTED:
             self.first_packets.append(packet)
         if packet.intact:
-            self.delivered += 1
             self._sums[packet.user][0] += packet.snr_db
             self._sums[packet.user][1] += packet.cfo
 
@@ -129,7 +134,7 @@ class Reception:
             "if they are many, the sample format is wrong": seen.bad_samples,
             f"{seen.gaps} overflows left gaps in the samples: lower the rate, or "
             "free the processor": seen.gaps,
-            f"retries were cut short {seen.shed} times to keep up with the radio: "
+            f"extra passes were shed {seen.shed} times to keep up with the radio: "
             "lower the rate, or free the processor": seen.shed,
             MISALIGNED: any(each.misaligned for each in counts),
             "no packet was decoded": not self.first_packets,

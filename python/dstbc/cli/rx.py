@@ -1,25 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receives every user's packets, from a recording or a USRP, and rebuilds their files."""
 
+import json
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from .. import limits
 from .._files import check_outputs
 from .._system import cores
 from ..bursts import Receiver
 from ..diagnosis.trials import WIDEST_SEARCH
+from ..packet_log import PacketLog
 from ..recordings import SalvagingWriter, open_samples
+from ..simulation.tables import DATA_SUFFIXES, save_rows
 from . import listening, options, progress, values
 from .advice import Adviser
 from .goals import Files, Goal, LinkTest
 from .options import option
 from .output import DONE, FAILED, in_words, say
 from .reception import Reception
-
-_USUAL_SEARCH = 0.06  # cycles a symbol
-_RADIO_PPM = 10
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +33,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     option(parser, "--usrp", str, None, "UHD device arguments", metavar="ARGS")
     option(parser, "--users", values.count, 2, "listen for users 0 to N - 1")
-    option(parser, "--output", Path, "received", "for user0.bin and so on", metavar="DIR")
+    option(
+        parser,
+        "--output",
+        Path,
+        "received",
+        "for user0.bin and so on; or a link test's .csv or .json",
+        metavar="PATH",
+    )
     options.add_decoder(parser)
     option(parser, "--method", values.whole, 2, "of itic and mmpl")
     option(
@@ -49,13 +57,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--effort",
         values.number,
         None,
-        "for retries, in first passes (default: 3)",
+        "for extra passes, in first passes (default: 3)",
         metavar="N",
     )
-    option(parser, "--threads", values.count, None, "default: the machine's cores")
+    option(parser, "--threads", values.count, None, "default: the cores, up to 8")
     parser.add_argument(
         "--link-test", action="store_true", help="score each decoder on the known pattern"
     )
+    parser.add_argument("--json", action="store_true", help="print its results as JSON")
+    option(parser, "--log", Path, None, "write a CSV row for each packet", metavar="FILE")
     option(parser, "--record", Path, None, "save samples and packets", metavar="SIGMF")
     option(parser, "--annotate", Path, None, "save the packets alone", metavar="SIGMF")
     option(parser, "--plot", Path, None, "plot the first bursts in time", metavar="FILE")
@@ -124,15 +134,14 @@ def _tuning(arguments: Namespace, source: Any, wave: dict[str, Any]) -> dict[str
             "--symbol-rate", arguments.symbol_rate, rate / 4, "a second", rate / 256
         )
         wave["sps"] = rate / arguments.symbol_rate
-    symbol_rate, max_cfo = (rate or 1) / (wave["sps"] or 1), _USUAL_SEARCH
+    symbol_rate = (rate or 1) / (wave["sps"] or 1)
+    max_cfo = options.cfo_search(rate and source.frequency, symbol_rate)
     values.check_within(flag, offset, (rate or 1) / 2, "Hz")
     if arguments.max_cfo:
         values.check_within(
             "--max-cfo", arguments.max_cfo, WIDEST_SEARCH * symbol_rate, "Hz", 0
         )
         max_cfo = arguments.max_cfo / symbol_rate
-    elif source.frequency and rate:
-        max_cfo = max(max_cfo, _RADIO_PPM * 1e-6 * source.frequency / symbol_rate)
     return dict(
         scheme=options.scheme_of(wave),
         users=arguments.users,
@@ -145,12 +154,18 @@ def _tuning(arguments: Namespace, source: Any, wave: dict[str, Any]) -> dict[str
     )
 
 
+def _results_path(arguments: Namespace) -> Path | None:
+    wanted = arguments.link_test and arguments.output.suffix.lower() in DATA_SUFFIXES
+    return arguments.output if wanted else None
+
+
 def _receivers(
     arguments: Namespace, tuning: dict[str, Any], antennas: int
 ) -> dict[str, Receiver]:
     names = [arguments.decoder]
     if arguments.link_test:
-        options.warn_if_typed(arguments, "--output", "with --link-test")
+        if not _results_path(arguments):
+            options.warn_if_typed(arguments, "--output", "with --link-test")
         names += options.DECODERS if tuning["pulse"] == "rect" else ()
     if set(names) == {"tracking"}:
         options.warn_if_typed(arguments, "--method", "on the tracking decoder")
@@ -163,7 +178,7 @@ def _receivers(
             method=arguments.method,
             failed=True,
             effort=arguments.effort,
-            threads=arguments.threads or min(cores(), 64),
+            threads=arguments.threads or min(cores(), limits.USUAL_THREADS),
             live=not arguments.recordings,
             **tuning,
         )
@@ -202,7 +217,12 @@ def run(arguments: Namespace) -> int:
         from .. import plots
 
         plots.check_suffix(arguments.plot)
-        check_outputs([arguments.plot], source.files)
+    results = _results_path(arguments)
+    check_outputs(
+        list(filter(None, [arguments.plot, arguments.log, results])), source.files
+    )
+    if not arguments.link_test:
+        options.warn_if_typed(arguments, "--json", "without --link-test")
     goal: Goal
     if arguments.link_test:
         goal = LinkTest(list(receivers), arguments.users)
@@ -210,7 +230,12 @@ def run(arguments: Namespace) -> int:
         goal = Files(arguments.output, arguments.users, source.files)
     with listening.asked_to_stop() as stop, ExitStack() as stack:
         writers = _open_writers(arguments, source, wave, stack)
-        reception = Reception(receivers, goal, writers, rate and rate / wave["sps"])
+        log = arguments.log and PacketLog(arguments.log, wave["sps"], rate)
+        if log:
+            stack.callback(log.close)
+        reception = Reception(
+            receivers, goal, writers, rate and rate / wave["sps"], adviser.note, log
+        )
         try:
             if arguments.recordings:
                 listening.read(source, reception, adviser, stop)
@@ -223,7 +248,12 @@ def run(arguments: Namespace) -> int:
                 reception.flush()
             finally:
                 lines, complete = goal.close()
-            print(reception.table(), *lines, sep="\n")
+            if isinstance(goal, LinkTest) and results:
+                save_rows(goal.rows(), results)
+            if isinstance(goal, LinkTest) and arguments.json:
+                print(json.dumps(goal.rows(), indent=1))
+            else:
+                print(reception.table(), *lines, sep="\n")
     complete &= arguments.link_test or not reception.has_lost_a_user()
     failures = [in_words(writer.failure) for writer in writers if writer.failure]
     if stop and arguments.recordings and source.files:

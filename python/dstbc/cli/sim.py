@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures bit error rates by Monte Carlo. If it is stopped, the same command resumes."""
+"""Measures error rates by Monte Carlo. If it is stopped, the same command resumes."""
 
 import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Sequence
+from typing import Any, Sequence
 
 from .._files import PLOT_SUFFIXES, check_outputs
 from ..simulation import DECODERS, Point, Sweep, save_results
-from ..simulation.results import DATA_SUFFIXES
 from ..simulation.sweep import curves_of
-from . import options, values
+from ..simulation.tables import DATA_SUFFIXES, save_rows
+from . import options, sim_packets, values
 from .options import option
 from .output import DONE, table
 
@@ -63,9 +63,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     option(search, "--paths", values.count, None, "of the tracking decoder")
     option(search, "--decision-delay", values.count, None, "likewise, in blocks")
     option(search, "--expected-doppler", values.number, 0, "likewise")
+    sim_packets.add_arguments(parser)
 
 
-def run_sweep(sweep: Sweep, arguments: Namespace, title: str) -> list[Point]:
+def run_sweep(sweep: Sweep, arguments: Namespace, title: str) -> list[Any]:
     if arguments.scheduler:
         options.warn_if_typed(arguments, "--workers", "with --scheduler")
     try:
@@ -95,11 +96,30 @@ def _row(point: Point) -> list[object]:
     ]
 
 
+def _run_packets(arguments: Namespace, outputs: list[Path]) -> int:
+    sweep = sim_packets.sweep_of(arguments)
+    check_outputs(outputs)
+    points = run_sweep(sweep, arguments, "sim")
+    rows = [point.row() for point in points]
+    print(json.dumps(rows, indent=1) if arguments.json else sim_packets.table_of(points))
+    for path in outputs:
+        if path.suffix.lower() in DATA_SUFFIXES:
+            save_rows(rows, path)
+        else:
+            from ..packet_plots import plot_packets
+
+            plot_packets(points, path, sim_packets.title_of(points))
+    return DONE
+
+
 def run(arguments: Namespace) -> int:
     outputs = arguments.output or []
     for path in outputs:
         if path.suffix.lower() not in _SUFFIXES:
             raise ValueError(f"--output is {path}; it must end in {', '.join(_SUFFIXES)}")
+    if arguments.packets or arguments.load:
+        return _run_packets(arguments, outputs)
+    options.warn_if_typed(arguments, sim_packets.OWN_FLAGS, "without --packets")
     wave = options.waveform(arguments)
     scheme = options.scheme_of(wave)
     delays = options.delays_for(arguments.users, arguments.delays)

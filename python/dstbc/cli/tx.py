@@ -12,6 +12,7 @@ from typing import Any, Iterable
 
 import numpy as np
 
+from .. import _arguments as take
 from .. import _native
 from ..bursts import Modulator
 from ..link_test import PatternPackets
@@ -34,7 +35,6 @@ class Traffic:
 
 _LONGEST_GAP = 1_000_000  # symbols
 _RECORDING_PEAK = 0.99
-_RADIO_PEAK = 0.7  # leaves room for the overshoot of the radio's own filters
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     option(where, "--output", Path, None, samples_out.HELP, metavar="FILE")
     option(where, "--usrp", str, None, "UHD device arguments", metavar="ARGS")
     samples_out.add_format(parser)
-    option(parser, "--user", values.whole, 0, "this transmitter's number, 0 to 7")
+    option(parser, "--user", values.whole, 0, "this transmitter's number, 0 to 31")
     option(parser, "--packet-size", values.count, 256, "bytes of the file in a packet")
     option(parser, "--repeat", values.count, 1, "times to send the file")
     options.add_fec(parser, "none")
@@ -66,6 +66,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_waveform(parser, values.count)
     radio = options.add_radio(parser)
     option(radio, "--users", values.count, 2, "who share the slots")
+    option(
+        radio,
+        "--delay",
+        values.number,
+        None,
+        "symbols into its slot (default: --user over --users)",
+        metavar="SYMBOLS",
+    )
     option(radio, "--lead", values.positive, 0.25, "seconds that a burst is sent ahead")
 
 
@@ -74,7 +82,7 @@ def _record(arguments: Namespace, wave: dict[str, Any], traffic: Traffic) -> int
     shape = wave["sps"], wave["pulse"], wave["rolloff"], arguments.peak or _RECORDING_PEAK
     modulator = Modulator(scheme, arguments.user, *shape, arguments.fec)
     period = modulator.length(traffic.largest) + arguments.gap * wave["sps"]
-    options.warn_of_radio_flags(arguments, "--users --lead")
+    options.warn_of_radio_flags(arguments, "--users --delay --lead")
     if is_pipe(arguments.output):
         options.warn_if_typed(
             arguments, "--freq --frequency --rate --sample-rate", "on raw samples"
@@ -107,15 +115,26 @@ def _record(arguments: Namespace, wave: dict[str, Any], traffic: Traffic) -> int
     return DONE
 
 
+def _slot_delay(arguments: Namespace) -> float:
+    if arguments.delay is not None:
+        values.check_within("--delay", arguments.delay, 1, "symbol", 0)
+        return arguments.delay
+    most = _native.MAX_BURST_USERS
+    return arguments.user / take.whole(
+        "--users", arguments.users, arguments.user + 1, most
+    )
+
+
 def _transmit(arguments: Namespace, wave: dict[str, Any], traffic: Traffic) -> int:
     from ..usrp.send import Sending
 
     options.warn_if_typed(arguments, "--format", "with --usrp")
     if not arguments.slotted:
-        options.warn_if_typed(arguments, "--users", "without --slotted")
+        options.warn_if_typed(arguments, "--users --delay", "without --slotted")
     if arguments.fec == "none" or wave["pulse"] == "rect":
         say("on the air, --fec 1/2 --pulse rrc is recommended (and rx --pulse rrc)")
     scheme = options.scheme_of(wave)
+    delay = _slot_delay(arguments) if arguments.slotted else None
     sending = Sending(
         options.radio_of(arguments, scheme.tx_antennas),
         scheme,
@@ -124,15 +143,14 @@ def _transmit(arguments: Namespace, wave: dict[str, Any], traffic: Traffic) -> i
             sps=wave["sps"],
             pulse=wave["pulse"],
             rolloff=wave["rolloff"],
-            peak=arguments.peak or _RADIO_PEAK,
+            peak=arguments.peak or options.RADIO_PEAK,
             fec=arguments.fec,
         ),
         traffic.largest,
     )
-    slot_users = arguments.users if arguments.slotted else None
     try:
         with progress.bar("tx", traffic.count, "packets") as bar:
-            timing = arguments.gap, arguments.lead, slot_users
+            timing = arguments.gap, arguments.lead, delay
             sending.run(traffic.payloads, *timing, lambda sent: bar.update(sent - bar.n))
     finally:
         print(f"user {arguments.user}: packets handed to the radio: {sending.packets}")

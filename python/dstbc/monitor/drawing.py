@@ -10,10 +10,11 @@ from PyQt5 import QtCore, QtGui
 from .._arguments import Array
 
 # A user keeps a colour and a marker. The colours are Okabe and Ito's, which most eyes can
-# tell apart.
-COLOURS = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #000000 #999933".split()
-MARKERS = "o s t d t1 p star x".split()
-SIGNS = "●■▼◆▲⬟★✕"
+# tell apart. Each eight users pair them with the markers in another way.
+COLOURS = 4 * "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #000000 #999933".split()
+_SHAPES = [(user + user // 8) % 8 for user in range(len(COLOURS))]
+MARKERS = ["o s t d t1 p star x".split()[shape] for shape in _SHAPES]
+SIGNS = ["●■▼◆▲⬟★✕"[shape] for shape in _SHAPES]
 GREY = "#555555"
 
 pg.setConfigOptions(background="w", foreground="k")

@@ -53,11 +53,12 @@ class Datatype:
             data = np.pad(rows, ((0, 0), (self.part.itemsize - self.stored, 0))).tobytes()
         with np.errstate(over="ignore", invalid="ignore"):
             parts = np.frombuffer(data, self.part).astype(np.float32)
-        if self.part.kind != "f":
-            half = 2.0 ** (8 * self.part.itemsize - 1)
-            middle = half - 0.5 if self.part.kind == "u" else 0
-            parts -= middle
-            parts /= middle or half
+        half = 2.0 ** (8 * self.part.itemsize - 1)
+        if self.part.kind == "i":
+            parts *= 1 / half
+        elif self.part.kind == "u":
+            parts -= half - 0.5
+            parts /= half - 0.5
         return parts.view(np.complex64).reshape(-1, channels).T
 
 

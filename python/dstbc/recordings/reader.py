@@ -82,8 +82,8 @@ class Recording:
         ]
         for step in self._plan():
             yield step if isinstance(step, Gap) else np.vstack([next(r) for r in readers])
-        for track in self._tracks:
-            track.check_hash()
+        for reader in readers:
+            next(reader, None)
 
 
 def _in_archive(path: Path) -> list[Track]:

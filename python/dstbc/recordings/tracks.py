@@ -45,17 +45,6 @@ class Track:
             )
             count -= gap + cut
 
-    def check_hash(self) -> None:
-        if self.sha512:
-            with self.container.open(self.name) as file:
-                digest = hashlib.sha512()
-                while data := file.read(1 << 20):
-                    digest.update(data)
-            if digest.hexdigest() != self.sha512.lower():
-                warnings.warn(
-                    f"{self.name} does not match its core:sha512; it has been changed"
-                )
-
     @property
     def samples(self) -> int:
         return sum(run.samples for run in self.runs)
@@ -71,20 +60,36 @@ class Track:
         return found
 
     def read(self, sizes: Iterator[int]) -> Iterator[Array]:
-        """A (channels, size) array for each size, which in all must not pass the end."""
+        """A (channels, size) array for each size, which in all must not pass the end.
+
+        When asked for one more, it warns if the file does not match its hash.
+        """
         width = self.datatype.size * self.channels
         runs, left = iter(self.runs), 0
+        digest, hashed, position = hashlib.sha512(), 0, 0
         with naming(self.name), self.container.open(self.name) as file:
             for size in sizes:
                 parts, wanted = [], size * width
                 while wanted:
                     if left == 0:
                         run = next(runs)
-                        file.seek(run.offset)
+                        file.seek(position := run.offset)
                         left = run.samples * width
                         continue
-                    parts.append(file.read(min(wanted, left)))
-                    if not parts[-1]:
+                    parts.append(data := file.read(min(wanted, left)))
+                    if not data:
                         raise ValueError(f"{self.name} ends before its stated size")
-                    wanted, left = wanted - len(parts[-1]), left - len(parts[-1])
+                    if self.sha512 and position == hashed:
+                        digest.update(data)
+                        hashed += len(data)
+                    position += len(data)
+                    wanted, left = wanted - len(data), left - len(data)
                 yield self.datatype.samples(b"".join(parts), self.channels)
+            if self.sha512:
+                file.seek(hashed)
+                while data := file.read(1 << 20):
+                    digest.update(data)
+        if self.sha512 and digest.hexdigest() != self.sha512.lower():
+            warnings.warn(
+                f"{self.name} does not match its core:sha512; it has been changed"
+            )

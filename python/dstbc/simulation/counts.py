@@ -43,6 +43,17 @@ class Counts(NamedTuple):
         return low / self.bits, min(high / self.bits, 1)
 
 
+def share_interval(count: int, of: int, together: float = 1) -> tuple[float, float]:
+    """Clopper and Pearson's 95% interval, for events that come so many `together`."""
+    from scipy.special import betaincinv
+
+    hits, misses = count / together, (of - count) / together
+    return (
+        float(betaincinv(hits, misses + 1, _TAIL)) if hits else 0,
+        float(betaincinv(hits + 1, misses, 1 - _TAIL)) if misses else 1,
+    )
+
+
 def _gamma_quantile(mean: float, variance: float, share: float) -> float:
     from scipy.special import gammaincinv  # too slow an import for every flowgraph
 

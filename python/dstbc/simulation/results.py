@@ -1,21 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measured points, and the files that hold them. docs/formats.md describes those."""
 
-import csv
-import io
-import json
 from dataclasses import asdict, dataclass, fields
-from pathlib import Path
 from typing import Any, Sequence
 
-from .. import limits
-from .._files import PathLike, text_of, whole_file
+from .._files import PathLike
 from .counts import Counts
 from .curves import DECODERS, Curve
-from .spreadsheet import rows_of
+from .tables import check_version, load_rows, numbers_of, save_rows
 
 FORMAT_VERSION = 1
-DATA_SUFFIXES = (".csv", ".json")
 
 
 @dataclass(frozen=True)
@@ -58,25 +52,9 @@ class Point:
         return {**flat, **settings, "format_version": FORMAT_VERSION}
 
 
-def _is_csv(path: PathLike) -> bool:
-    suffix = Path(path).suffix.lower()
-    if suffix not in DATA_SUFFIXES:
-        raise ValueError(f"{path} must end in .csv or .json")
-    return suffix == ".csv"
-
-
 def save_results(points: Sequence[Point], path: PathLike) -> None:
     """As CSV or JSON, by the suffix."""
-    rows = [point.row() for point in points]
-    text = io.StringIO()
-    if not _is_csv(path):
-        print(json.dumps(rows, indent=1), file=text)
-    elif rows:
-        table = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-        table.writeheader()
-        table.writerows(rows)
-    with whole_file(path) as file:
-        file.write(text.getvalue().encode())
+    save_rows([point.row() for point in points], path)
 
 
 def _restore_rate(values: dict[str, Any]) -> None:
@@ -96,15 +74,9 @@ def _restore_rate(values: dict[str, Any]) -> None:
 
 
 def _point(row: Any) -> Point:
-    if not isinstance(row, dict):
-        raise ValueError("it must be a list of objects")
-    version = row.pop("format_version")
-    if version != FORMAT_VERSION:
-        raise ValueError(f"its format_version is {version}, not {FORMAT_VERSION}")
-    values = {each.name: row.pop(each.name) for each in fields(Point)[:-1]}
-    for name, value in list(values.items())[2:]:
-        if type(value) not in (int, float):
-            raise ValueError(f"a point's {name} is {value!r}, which is not a number")
+    check_version(row, FORMAT_VERSION)
+    names = [each.name for each in fields(Point)[:-1]]
+    values = {name: row[name] for name in names[:2]} | numbers_of(row, names[2:])
     if values["decoder"] not in list(DECODERS):
         raise ValueError(f"there is no decoder {values['decoder']!r}")
     _restore_rate(values)
@@ -118,17 +90,4 @@ def _point(row: Any) -> Point:
 
 def load_results(path: PathLike) -> list[Point]:
     """Reads what `save_results` or `dstbc sim` wrote."""
-    is_csv = _is_csv(path)
-    try:
-        with open(path, "rb") as file:
-            if (
-                len(data := file.read(limits.MAX_RESULT_BYTES + 1))
-                > limits.MAX_RESULT_BYTES
-            ):
-                raise ValueError(f"it has over {limits.MAX_RESULT_BYTES >> 20} MiB")
-        text = text_of(data)
-        return list(map(_point, rows_of(text) if is_csv else json.loads(text)))
-    except KeyError as error:
-        raise ValueError(f"{path} is not a result file: it has no {error}") from None
-    except (ValueError, TypeError, OverflowError, RecursionError, csv.Error) as error:
-        raise ValueError(f"{path} is not a result file: {error}") from None
+    return load_rows(path, _point)

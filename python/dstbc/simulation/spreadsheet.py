@@ -7,9 +7,10 @@ import json
 import re
 from typing import Any, Iterator
 
-_COUNTS = ("frames", "bits", "errors", "error_frames")
+_COUNTS = ("frames", "bits", "errors", "error_frames", "sent", "delivered")
 _WHOLE = _COUNTS + tuple(
     "method rx_antennas frame_blocks window paths decision_delay seed".split()
+    + "users user packet_size sps".split()
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f\ufffd])\d{3}(\1\d{3})*")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
@@ -25,7 +26,7 @@ def _cell(head: str, text: str) -> Any:
         value = float(text.replace(",", "."))
         return int(value) if head in _WHOLE and value.is_integer() else value
     try:
-        return json.loads(text.lower() or "null")
+        return json.loads(text if text.startswith(("[", "{")) else text.lower() or "null")
     except ValueError:
         return text
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs curves over SNRs, in pieces whose results do not depend on who ran them."""
 
+import itertools
 import sys
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
@@ -26,7 +27,7 @@ class _Task:
     """One point. Its pieces count in order, so it always stops at the same one."""
 
     number: int
-    curve: Curve
+    curve: pools.Experiment
     snr_db: float
     frames: int
     error_frames: int
@@ -65,26 +66,30 @@ class _Task:
 class Sweep:
     """Each curve at each SNR, for `frames` frames or until `error_frames` had errors.
 
-    With a `floor`, a curve ends at its first point whose BER is below that.
+    With a `floor`, a curve ends at its first point whose BER is below that. `frames` may
+    be a list, with one for each curve.
     """
 
     def __init__(
         self,
-        curves: Iterable[Curve],
+        curves: Iterable[pools.Experiment],
         snr_db: ArrayLike,
-        frames: int,
+        frames: int | Sequence[int],
         error_frames: int | None = None,
         floor: float = 0,
+        point: Callable[[Any, float, Counts], Any] = Point.measured,
     ) -> None:
         snrs = take.reals("snr_db", snr_db)
         if not snrs:
             raise take.refuse("snr_db", snr_db, "at least one value")
-        frames = take.whole("frames", frames, 1, 2**48)
+        self._point = point
+        each = frames if isinstance(frames, list) else itertools.repeat(frames)
         wanted = 2**62 if error_frames is None else error_frames
         wanted = take.whole("error_frames", wanted, 1, 2**62)
         self._floor = take.real("floor", floor)
         self._tasks: list[_Task] = []
-        for curve in curves:
+        for curve, most in zip(curves, each):
+            frames = take.whole("frames", most, 1, 2**48)
             for extreme in {min(snrs), max(snrs), *(x for x in snrs if x != x)}:
                 curve.simulator(extreme)  # refuses a bad setting before any work
             before = None
@@ -135,7 +140,7 @@ class Sweep:
         resume: bool = False,
         progress: bool = False,
         title: str | None = None,
-    ) -> list[Point]:
+    ) -> list[Any]:
         """With `resume`, finished pieces are kept on disk until the sweep ends."""
         settings = [
             (t.curve.key, t.snr_db, t.frames, t.error_frames) for t in self._tasks
@@ -160,7 +165,7 @@ class Sweep:
         if resume:
             checkpoint.remove()
         return [
-            Point.measured(task.curve, task.snr_db, task.counts)
+            self._point(task.curve, task.snr_db, task.counts)
             for task in self._tasks
             if task.counts.frames
         ]

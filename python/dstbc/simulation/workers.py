@@ -7,22 +7,36 @@ import warnings
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Callable, Iterator
+from typing import Any, Callable, Iterator, Protocol
 
 from .. import _arguments as take
 from .._system import cores
-from .. import _native
 from .counts import Counts
-from .curves import Curve
 
-Submit = Callable[[Curve, float, int, int], "Future[Counts]"]
+
+class Experiment(Protocol):
+    """A Curve or a PacketLink. Its simulator's `run(first, frames)` gives Counts."""
+
+    @property
+    def key(self) -> str:
+        ...
+
+    @property
+    def frame_blocks(self) -> int:
+        ...
+
+    def simulator(self, snr_db: float) -> Any:
+        ...
+
+
+Submit = Callable[[Experiment, float, int, int], "Future[Counts]"]
 
 _SIMULATORS_KEPT = 3  # by each thread, because their tables fill as they run
 _SLICE_SECONDS = 0.05
 _local = threading.local()
 
 
-def _simulator(curve: Curve, snr_db: float) -> _native.Simulator:
+def _simulator(curve: Experiment, snr_db: float) -> Any:
     kept = _local.__dict__.setdefault("simulators", {})
     key = curve.key, snr_db
     kept[key] = kept.pop(key, None) or curve.simulator(snr_db)
@@ -32,7 +46,7 @@ def _simulator(curve: Curve, snr_db: float) -> _native.Simulator:
 
 
 def run_frames(
-    curve: Curve,
+    curve: Experiment,
     snr_db: float,
     first: int,
     frames: int,

@@ -89,9 +89,18 @@ class Listening:
                 yield None
         raise RadioError("the radio sends no samples; check its link")
 
+    @property
+    def samples(self) -> int:
+        """That have come from the radio, those in the queue included."""
+        return self._tap.nitems_read(0)
+
+    def stop_holding(self) -> None:
+        """From now on samples are dropped, and no longer hold the radio up."""
+        self._tap.closing.set()
+
     def last_pieces(self) -> Iterator[Array | Gap]:
         """What has been received already. No more will be."""
-        self._tap.closing.set()
+        self.stop_holding()
         while not self._tap.pieces.empty():
             yield self._tap.pieces.get()
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets out through a radio."""
 
+import threading
 import time
 from collections import Counter
 from typing import Any, Callable, Iterable, Iterator
@@ -8,8 +9,6 @@ from typing import Any, Callable, Iterable, Iterator
 import pmt
 from gnuradio import gr
 
-from .. import _arguments as take
-from .. import _native
 from ..blocks import transmitter
 from ..bursts import Modulator
 from ..messages import Inbox, feed, pdu
@@ -39,7 +38,7 @@ class Sending:
         largest: int,
     ) -> None:
         self._settings = settings
-        self._user, self._sps = user, shape["sps"]
+        self._sps = shape["sps"]
         self._length = Modulator(scheme, user, **shape).length
         self._longest = self._length(largest)
         self._transmitter = transmitter(scheme, user, **shape)
@@ -50,6 +49,11 @@ class Sending:
         self._graph.msg_connect(self._radio, "async_msgs", self._reports, "in")
         self._events: Counter[str] = Counter()
         self._samples, self._end = 0, 0.0
+        self._cancelled = False
+
+    def cancel(self) -> None:
+        """From another thread: `run` soon returns."""
+        self._cancelled = True
 
     @property
     def packets(self) -> int:
@@ -90,27 +94,34 @@ class Sending:
         payloads: Iterable[tuple[int, bytes]],
         gap: int,
         lead: float,
-        slot_users: int | None,
+        delay: float | None,
         show: Callable[[int], object] = lambda packets: None,
+        together: threading.Barrier | None = None,
     ) -> None:
-        """Returns once the last burst has left. With `slot_users`, bursts go in slots.
+        """Returns once the last burst has left. With a `delay`, in symbols, bursts go
+        that far into slots.
 
-        `show` is told, now and then, how many packets have gone.
+        `show` is told, now and then, how many packets have gone. Senders in one program start
+        `together`.
         """
         symbol = self._sps / self._rate
         period = self._longest / self._rate + (gap + 1) * symbol + _GUARD_SECONDS
         times = schedule.free_running(self._radio, period, lead)
-        if slot_users is not None:
-            take.whole("--users", slot_users, self._user + 1, _native.MAX_BURST_USERS)
-            offset = self._user / slot_users * symbol
-            times = schedule.slotted(self._radio, period, lead, offset)
+        if delay is not None:
+            times = schedule.slotted(self._radio, period, lead, delay * symbol)
         device.start(self._graph)
         try:
             device.read_back(self._radio, self._settings, self._rate)
+            if together:
+                together.wait()
             for _ in feed([self._transmitter], [self._timed(payloads, times)]):
                 self._count_events()
                 show(self.packets)
+                if self._cancelled:
+                    return
             while self._radio.nitems_read(0) < self._samples:
+                if self._cancelled:
+                    return
                 time.sleep(0.01)
             schedule.wait_until(self._radio, self._end)
             deadline = time.monotonic() + _LAST_REPORT_SECONDS

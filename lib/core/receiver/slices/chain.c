@@ -78,6 +78,7 @@ dstbc_status chain_create(chain **made, pool *memory, const chain_settings *sett
     core->searching = link->search;
     core->teller = (reporter){
         .cancel = &core->cancel,
+        .floor = &core->floor,
         .sps = link->sps,
         .noise_gain = 2 * self->input.filter.noise,
         .points =

@@ -60,14 +60,20 @@ static void follow_level(noise_floor *self, const sample_store *residual,
     self->power += (heard->power - self->power) / self->agreeing;
 }
 
-static double share_of_interference(const noise_floor *self, const canceller *cancel,
-                                    const covariance *heard)
+static double bursts_power(const noise_floor *self, const canceller *cancel)
 {
-    double left_over = 0;
+    double sum = 0;
     EACH_ENTRY (each, &cancel->bursts)
         if (soft_burst_overlaps(&cancel->bursts, each, self->position,
                                 self->position + STRETCH))
-            left_over += MODEL_ERROR * each->power;
+            sum += each->power;
+    return sum;
+}
+
+static double share_of_interference(const noise_floor *self, const canceller *cancel,
+                                    const covariance *heard)
+{
+    double left_over = MODEL_ERROR * bursts_power(self, cancel);
     if (heard->directional && heard->power > 2 * left_over &&
         store_power(&cancel->residual, self->position, GROUP) > heard->power / 2 &&
         store_power(&cancel->residual, self->position + STRETCH - GROUP, GROUP) >
@@ -88,7 +94,10 @@ void noise_floor_follow(noise_floor *self, const canceller *cancel, double until
         if (store_power(&cancel->residual, self->position, GROUP) == 0 ||
             store_power(&cancel->residual, self->position + STRETCH - GROUP, GROUP) == 0)
             continue;
-        follow_level(self, &cancel->residual, &heard);
+        double misfit = FIT_ERROR * bursts_power(self, cancel);
+        if (self->level == 0 || misfit < 0.1 * self->level || heard.level < self->level ||
+            heard.level > 1.3 * self->level + misfit)
+            follow_level(self, &cancel->residual, &heard);
         self->stretches++;
         self->interference +=
             (share_of_interference(self, cancel, &heard) - self->interference) /

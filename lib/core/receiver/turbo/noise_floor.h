@@ -5,6 +5,10 @@
 
 #include "receiver/turbo/canceller.h"
 
+/* The share of the bursts' power by which the residual may exceed the floor, and the
+ * floor still be believed. More than that is distortion, or a change of gain. */
+#define FIT_ERROR 1e-4
+
 typedef struct {
     double level, power; /* as in `covariance`; 0 until they are known */
     double smoothness;   /* of noise behind the channel filter */

@@ -41,7 +41,8 @@ static double look_at(const canceller *cancel, const soft_burst *burst, int inde
     return power;
 }
 
-static void polish(canceller *cancel, const soft_burst *burst, int index, double ratio)
+static void polish(canceller *cancel, const soft_burst *burst, int index, double ratio,
+                   bool raised)
 {
     double time = burst->start + index * segment_symbols(&cancel->bursts);
     EACH_ENTRY (each, &cancel->bursts) {
@@ -51,7 +52,8 @@ static void polish(canceller *cancel, const soft_burst *burst, int index, double
             canceller_probe(cancel, each, QUIETEST);
         }
     }
-    for (int round = 0; round < (ratio > STRONG) + (ratio > VERY_STRONG); round++)
+    for (int round = 0; round < (raised || ratio > STRONG) + (ratio > VERY_STRONG);
+         round++)
         canceller_revisit(cancel, time, time + SEGMENT - 1);
 }
 
@@ -66,6 +68,8 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
     double others = 0;
     double noise = 0;
     int whole = MAX(burst->visited - 1, MIN(burst->visited, 1));
+    if (burst->stage == STAGE_HEADER) /* the rest may not be of this scheme at all */
+        whole = MIN(whole, 1);
     int looks = MIN(whole, LOOKS);
     for (int j = 0; j < whole; j++)
         signal += burst->segments[j]->power / whole;
@@ -77,13 +81,17 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
         for (int i = 0; i < looks; i++)
             best = powers[i] < powers[best] ? i : best;
         polish(cancel, burst, best * whole / looks,
-               (signal + others / looks) / powers[best]);
+               (signal + others / looks) / powers[best],
+               powers[best] > 1.5 * self->floor->power);
         noise += look_at(cancel, burst, best * whole / looks, &(double){0}) / chosen;
         powers[best] = INFINITY;
     }
     /* The quietest of several are below the mean, and each fit takes a little of the
      * noise. */
     noise = looks ? noise * (1.02 + 0.08 / sqrt(cancel->rx_antennas) * looks / LOOKS) : 1;
+    if (self->floor->power > 0 && self->floor->power < noise)
+        noise = fmax(self->floor->power,
+                     noise - FIT_ERROR * (signal + others / MAX(looks, 1)));
     for (int i = 0; i < looks; i++)
         others += isfinite(powers[i]) ? fmax(powers[i] - 1.5 * noise, 0) : 0;
     noise /= self->noise_gain;

@@ -5,7 +5,7 @@
 #define DSTBC_CORE_RECEIVER_TURBO_REPORT_H
 
 #include "receiver/tracking/outcome.h"
-#include "receiver/turbo/canceller.h"
+#include "receiver/turbo/noise_floor.h"
 
 /* `start` and `length` count input samples. What it points to lasts as long as the call.
  */
@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     canceller *cancel;
+    const noise_floor *floor;
     double sps;
     double noise_gain; /* a T/2 sample's noise, over that within one symbol rate */
     cfloat *points;    /* NULL without details */

@@ -14,11 +14,15 @@ void burst_search_init(burst_search *self, pool *memory, canceller *cancel,
     residual_init(&self->window, memory, cancel->run, cancel->rx_antennas);
 }
 
+/* Whether its symbols are unsure there, or have stopped explaining the samples. */
 static bool is_unheard(const burst_list *list, const soft_burst *burst, double time)
 {
     int index = (int)((time - burst->start) / segment_symbols(list));
-    return index > 1 && index < burst->visited &&
-           burst->segments[index]->uncertainty > UNHEARD;
+    if (index <= 1 || index >= burst->visited)
+        return false;
+    const segment *now = burst->segments[index];
+    return now->uncertainty > UNHEARD ||
+           (now->level > 0.1 * now->power && now->level > 3 * burst->segments[0]->level);
 }
 
 unsigned search_idle_users(const burst_search *self, double from, double to,

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rows of results in CSV or JSON files. docs/formats.md describes them."""
+
+import csv
+import io
+import json
+import math
+from pathlib import Path
+from typing import Any, Callable, Collection, Iterable, Sequence, TypeVar
+
+from .. import limits
+from .._files import PathLike, text_of, whole_file
+from .spreadsheet import rows_of
+
+DATA_SUFFIXES = (".csv", ".json")
+_Read = TypeVar("_Read")
+
+
+def is_csv(path: PathLike) -> bool:
+    suffix = Path(path).suffix.lower()
+    if suffix not in DATA_SUFFIXES:
+        raise ValueError(f"{path} must end in .csv or .json")
+    return suffix == ".csv"
+
+
+def cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins as a formula does, and so "-inf" too."""
+    if isinstance(value, (dict, list)):
+        return json.dumps(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")):
+        return "'" + value
+    return value
+
+
+def save_rows(rows: Sequence[dict[str, Any]], path: PathLike) -> None:
+    """As CSV or JSON, by the suffix."""
+    text = io.StringIO()
+    if not is_csv(path):
+        print(json.dumps(rows, indent=1), file=text)
+    elif rows:
+        table = csv.writer(text, lineterminator="\n")
+        table.writerow(rows[0])
+        table.writerows([cell(row.get(head)) for head in rows[0]] for row in rows)
+    with whole_file(path) as file:
+        file.write(text.getvalue().encode())
+
+
+def check_version(row: Any, known: int) -> None:
+    if not isinstance(row, dict):
+        raise ValueError("it must be a list of objects")
+    if (version := row.pop("format_version")) is None:
+        raise ValueError("a row has no format_version; delete any row of totals")
+    if version not in (known, str(known)):
+        raise ValueError(f"its format_version is {version!r}, not {known}")
+
+
+def numbers_of(
+    row: dict[str, Any], names: Iterable[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    values = {name: row[name] for name in names}
+    for name, value in values.items():
+        if type(value) not in (int, float) and not (value is None and name in optional):
+            kind = "the text " * isinstance(value, str)
+            raise ValueError(
+                f"a point's {name} is {kind}{value!r}, which is not a number"
+            )
+    return values
+
+
+def load_rows(path: PathLike, read: Callable[[Any], _Read]) -> list[_Read]:
+    table = is_csv(path)
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.MAX_RESULT_BYTES + 1)
+        if len(data) > limits.MAX_RESULT_BYTES:
+            raise ValueError(f"it has over {limits.MAX_RESULT_BYTES >> 20} MiB")
+        text = text_of(data)
+        return list(map(read, rows_of(text) if table else json.loads(text)))
+    except KeyError as error:
+        raise ValueError(f"{path} is not a result file: it has no {error}") from None
+    except (ValueError, TypeError, OverflowError, RecursionError, csv.Error) as error:
+        raise ValueError(f"{path} is not a result file: {error}") from None
