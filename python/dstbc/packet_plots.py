@@ -68,7 +68,7 @@ def _plot_throughput(points: Sequence[PacketPoint], path: PathLike, title: str) 
     if best.throughput and best.spectral_efficiency:
         ratio = best.spectral_efficiency / best.throughput
         scales = (lambda x: x * ratio), (lambda x: x / ratio)
-        axes.secondary_yaxis("right", scales).set_ylabel("bit/s/Hz")
+        axes.secondary_yaxis("right", functions=scales).set_ylabel("bit/s/Hz")
     axes.set(xlim=(0, None), ylim=(0, None))
     axes.legend(fontsize=9)
     save(axes, path)

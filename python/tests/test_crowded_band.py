@@ -24,10 +24,10 @@ def test_32_users_share_a_load_of_five():
     assert HARD["32 users, Poisson"][0].share(4, seed=1) > 0.98
 
 
-@pytest.mark.parametrize("name", ["Long Wi-Fi", "Tone", "Neighbour"])
+@pytest.mark.parametrize("name", ["Wi-Fi at +20 dB", "Tone", "Neighbour"])
 def test_with_no_antenna_to_spare_those_cases_need_the_cleaning(name):
     air = CROWDED[name][0].but(antennas=1)
-    assert air.share(20, effort=0, clean=False) < 0.5 < air.share(20, effort=0)
+    assert air.share(25, effort=0, clean=False) + 0.2 < air.share(25, effort=0)
 
 
 def test_six_users_whose_blocks_begin_together_arrive_among_eight():
@@ -57,7 +57,7 @@ def _names(packets):
         (HARD["FSK"][0].but(**QPSK), "turn_away"),
         (STANDARD.but(snr_db=-1), "iterate"),
         (STANDARD.but(users=8), "iterate"),
-        (STANDARD.but(users=8, endless=True), "widen"),
+        (STANDARD.but(users=8, snr_db=5), "widen"),
     ],
 )
 def test_each_retry_saves_packets_once_and_is_counted(air, retry):

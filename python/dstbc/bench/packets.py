@@ -17,7 +17,7 @@ from ..scheme import Scheme
 from .flowgraphs import SPS, flowgraph, generic_demod, one_user
 from .timing import Effort, Row
 
-_SAMPLES = 1_000_000
+_SAMPLES = 2_000_000
 
 
 def _bursts(
@@ -84,7 +84,7 @@ def rates(effort: Effort) -> Iterator[Row]:
     count = effort.sized(_SAMPLES)
     cases = {name: (air, 2) for name, air in _airs(count).items()}
     for users in 4, 8:
-        cases[f"{users} users"] = _traffic(2 * count // users, 20, users=users), users
+        cases[f"{users} users"] = _traffic(count // users, 20, users=users), users
     runs = [flowgraph(one_user(), generic_demod, count)]
     for air, users in cases.values():
         runs.append(flowgraph(air, partial(_receiver, users), air.shape[1]))

@@ -75,7 +75,7 @@ class LinkSweep:
                 for j, each in zip(users, senders)
             ]
             try:
-                self._listen(listening, runs, take)
+                self._listen(listening, dict(zip(senders, runs)), take)
             finally:
                 together.abort()
                 listening.stop_holding()
@@ -85,13 +85,18 @@ class LinkSweep:
 
     @staticmethod
     def _listen(
-        listening: Listening, runs: Sequence[Any], take: Callable[[Array | Gap], None]
+        listening: Listening,
+        runs: dict[Sending, Any],
+        take: Callable[[Array | Gap], None],
     ) -> None:
         end = None
         for piece in listening.pieces():
             if piece is not None:
                 take(piece)
-            ended = [run.result() for run in runs if run.done()]  # raises their errors
+            ended = [sender for sender, run in runs.items() if run.done()]
+            for sender in ended:
+                runs[sender].result()  # raises its error
+                sender.idle()
             if end is None and len(ended) == len(runs):
                 end = listening.samples + _LAST_SECONDS * listening.sample_rate
             if end is not None and listening.samples >= end:

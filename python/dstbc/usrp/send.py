@@ -51,6 +51,10 @@ class Sending:
         self._samples, self._end = 0, 0.0
         self._cancelled = False
 
+    def idle(self) -> None:
+        """A software radio that is open but silent would hold the others up."""
+        schedule.now(self._radio)
+
     def cancel(self) -> None:
         """From another thread: `run` soon returns."""
         self._cancelled = True

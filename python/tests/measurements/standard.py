@@ -25,9 +25,8 @@ LOOKS = ("-o", "#007A5A"), ("--s", "#D55E00"), (":^", "#0072B2")
 
 
 def percent(air, packets=None, **options):
-    return round(
-        100 * air.share(packets or (200 if air.users > 4 else 500), **options), 1
-    )
+    usual = 500 if air.users <= 2 else min(200, -(-1500 // air.users // 25) * 25)
+    return round(100 * air.share(packets or usual, **options), 1)
 
 
 def draw(name, xlabel, title, x, curves):
@@ -65,15 +64,17 @@ if wanted("clean"):
 for part, cases in ("crowded", CROWDED), ("hard", HARD):
     for name, (air, _) in cases.items():
         if wanted(part) or wanted(name):
-            row(name, percent(air, 50, effort=0, clean=False), percent(air))
+            row(name, percent(air, 25, effort=0), percent(air))
 
 for name, (air, _) in HARD.items():
-    if wanted("endless") or wanted(f"{name}, endless"):
+    if (wanted("endless") and not air.load and air.users <= 8) or wanted(
+        f"{name}, endless"
+    ):
         row(f"{name}, endless", percent(air.but(endless=True)))
 
 if wanted("curves"):
-    tries = {"With retries": None, "One pass": 0}
-    users, leads = range(2, 9), range(0, 51, 10)
+    tries = {"With extra passes": None, "One pass": 0}
+    users, leads = range(2, 13, 2), range(0, 51, 10)
     crowds = [STANDARD.but(users=count, size=128) for count in users]
     draw(
         "users",
@@ -86,7 +87,7 @@ if wanted("curves"):
     draw(
         "near_far",
         "The other user's lead (dB)",
-        "The weaker user, at 20 dB, with echoes",
+        "The weaker user, at 20 dB, with multipath",
         leads,
         {k: [percent(air, 100, effort=e) for air in pairs] for k, e in tries.items()},
     )
@@ -97,7 +98,7 @@ for path in filter(Path.is_file, map(Path, sys.argv[1:])):
     )
     row(
         path.name,
-        percent(air, 50, effort=0, clean=False),
+        percent(air, 25, effort=0),
         percent(air),
         percent(air.but(endless=True)),
     )

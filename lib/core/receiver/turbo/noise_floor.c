@@ -9,6 +9,7 @@ enum {
 
 /* The share of the bursts' power that their replicas may leave. */
 static const double MODEL_ERROR = 0.03;
+static const double FIT_ERROR = 4e-4; /* on a channel that the model fits */
 
 /* Standard deviations by which noise may exceed its level, and its smoothness. */
 static const double MARGIN = 3;
@@ -38,6 +39,13 @@ bool noise_floor_explains(const noise_floor *self, const sample_store *residual,
     return heard.power == 0 ||
            (heard.level < self->level * (1 + MARGIN * deviation(residual, count)) &&
             is_white(self, residual, from, count));
+}
+
+bool noise_floor_allows(const noise_floor *self, double residual, double bursts, double most)
+{
+    double misfit = FIT_ERROR * bursts;
+    return residual > self->power && misfit > 0.1 * self->power &&
+           residual < fmin(1.3 * self->power + misfit, most * self->power);
 }
 
 /* It falls at once, and rises only when what is above it lasts. */
@@ -94,9 +102,7 @@ void noise_floor_follow(noise_floor *self, const canceller *cancel, double until
         if (store_power(&cancel->residual, self->position, GROUP) == 0 ||
             store_power(&cancel->residual, self->position + STRETCH - GROUP, GROUP) == 0)
             continue;
-        double misfit = FIT_ERROR * bursts_power(self, cancel);
-        if (self->level == 0 || misfit < 0.1 * self->level || heard.level < self->level ||
-            heard.level > 1.3 * self->level + misfit)
+        if (!noise_floor_allows(self, heard.power, bursts_power(self, cancel), 10))
             follow_level(self, &cancel->residual, &heard);
         self->stretches++;
         self->interference +=

@@ -5,10 +5,6 @@
 
 #include "receiver/turbo/canceller.h"
 
-/* The share of the bursts' power by which the residual may exceed the floor, and the
- * floor still be believed. More than that is distortion, or a change of gain. */
-#define FIT_ERROR 1e-4
-
 typedef struct {
     double level, power; /* as in `covariance`; 0 until they are known */
     double smoothness;   /* of noise behind the channel filter */
@@ -24,6 +20,10 @@ void noise_floor_restart(noise_floor *self, double smoothness);
 
 /* Follows the residual up to a time by which the first pass has done with it. */
 void noise_floor_follow(noise_floor *self, const canceller *cancel, double until);
+
+/* Whether a residual of this power is above the floor only because bursts of that power
+ * cannot be fitted exactly. More, or over `most` times the floor, is distortion or a change of gain. */
+bool noise_floor_allows(const noise_floor *self, double residual, double bursts, double most);
 
 /* Whether these symbols, in whole groups, hold only noise. */
 bool noise_floor_explains(const noise_floor *self, const sample_store *residual, int from,

@@ -9,10 +9,10 @@ enum {
     QUIETEST = 3, /* of those, that the noise is measured in */
 };
 
-/* The bursts' power over the residual's, from which their replicas are fitted again
- * before the noise is measured, and from which they are probed for the last of their
+/* A burst's power over the residual's, from which the replicas are fitted again
+ * before the noise is measured, and from which it is probed for the last of its
  * multipath. */
-static const double STRONG = 25;
+static const double STRONG = 60;
 static const double VERY_STRONG = 150;
 
 void subtract_delivered(canceller *cancel, soft_burst *burst)
@@ -41,19 +41,22 @@ static double look_at(const canceller *cancel, const soft_burst *burst, int inde
     return power;
 }
 
-static void polish(canceller *cancel, const soft_burst *burst, int index, double ratio,
-                   bool raised)
+static void polish(const reporter *self, const soft_burst *burst, int index, double left)
 {
+    canceller *cancel = self->cancel;
     double time = burst->start + index * segment_symbols(&cancel->bursts);
+    int rounds = left > 1.5 * self->floor->power;
     EACH_ENTRY (each, &cancel->bursts) {
-        if (ratio > VERY_STRONG && !each->polished && each->stage > STAGE_HEADER &&
-            soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT)) {
+        if (!soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT))
+            continue;
+        double ratio = each->power / left;
+        rounds = MAX(rounds, (ratio > STRONG) + (ratio > VERY_STRONG));
+        if (ratio > VERY_STRONG && !each->polished && each->stage > STAGE_HEADER) {
             each->polished = true;
             canceller_probe(cancel, each, QUIETEST);
         }
     }
-    for (int round = 0; round < (raised || ratio > STRONG) + (ratio > VERY_STRONG);
-         round++)
+    while (rounds-- > 0)
         canceller_revisit(cancel, time, time + SEGMENT - 1);
 }
 
@@ -67,6 +70,8 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
     double signal = 0;
     double others = 0;
     double noise = 0;
+    double quiet[QUIETEST];
+    double lowest = INFINITY;
     int whole = MAX(burst->visited - 1, MIN(burst->visited, 1));
     if (burst->stage == STAGE_HEADER) /* the rest may not be of this scheme at all */
         whole = MIN(whole, 1);
@@ -80,18 +85,19 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
         int best = 0;
         for (int i = 0; i < looks; i++)
             best = powers[i] < powers[best] ? i : best;
-        polish(cancel, burst, best * whole / looks,
-               (signal + others / looks) / powers[best],
-               powers[best] > 1.5 * self->floor->power);
-        noise += look_at(cancel, burst, best * whole / looks, &(double){0}) / chosen;
+        polish(self, burst, best * whole / looks, powers[best]);
+        quiet[round] = look_at(cancel, burst, best * whole / looks, &(double){0});
+        lowest = fmin(lowest, quiet[round]);
         powers[best] = INFINITY;
     }
+    for (int round = 0, alike = 0; round < chosen; round++)
+        if (quiet[round] <= 1.35 * lowest)
+            noise += (quiet[round] - noise) / ++alike;
     /* The quietest of several are below the mean, and each fit takes a little of the
      * noise. */
     noise = looks ? noise * (1.02 + 0.08 / sqrt(cancel->rx_antennas) * looks / LOOKS) : 1;
-    if (self->floor->power > 0 && self->floor->power < noise)
-        noise = fmax(self->floor->power,
-                     noise - FIT_ERROR * (signal + others / MAX(looks, 1)));
+    if (noise_floor_allows(self->floor, noise, signal + others / MAX(looks, 1), 4))
+        noise = self->floor->power;
     for (int i = 0; i < looks; i++)
         others += isfinite(powers[i]) ? fmax(powers[i] - 1.5 * noise, 0) : 0;
     noise /= self->noise_gain;
