@@ -57,7 +57,7 @@ def _names(packets):
         (HARD["FSK"][0].but(**QPSK), "turn_away"),
         (STANDARD.but(snr_db=-1), "iterate"),
         (STANDARD.but(users=8), "iterate"),
-        (STANDARD.but(users=8, snr_db=5), "widen"),
+        (UNCODED.but(users=4, size=64), "widen"),
     ],
 )
 def test_each_retry_saves_packets_once_and_is_counted(air, retry):

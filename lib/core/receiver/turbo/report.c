@@ -5,8 +5,9 @@
 #include "support/matrix.h"
 
 enum {
-    LOOKS = 16,   /* segments that are looked at, at most */
-    QUIETEST = 3, /* of those, that the noise is measured in */
+    LOOKS = 16,        /* segments that are looked at, at most */
+    QUIETEST = 3,      /* of those, that the noise is measured in */
+    MOST_POLISHED = 3, /* bursts at once; a crowd's residual is not worth the work */
 };
 
 /* A burst's power over the residual's, from which the replicas are fitted again
@@ -41,13 +42,17 @@ static double look_at(const canceller *cancel, const soft_burst *burst, int inde
     return power;
 }
 
-static void polish(const reporter *self, const soft_burst *burst, int index, double left)
+/* Says whether it did anything. */
+static bool polish(canceller *cancel, const soft_burst *burst, int index, double left)
 {
-    canceller *cancel = self->cancel;
     double time = burst->start + index * segment_symbols(&cancel->bursts);
-    int rounds = left > 1.5 * self->floor->power;
+    int rounds = 0;
+    int together = 0;
+    EACH_ENTRY (each, &cancel->bursts)
+        together += soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT);
     EACH_ENTRY (each, &cancel->bursts) {
-        if (!soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT))
+        if (together > MOST_POLISHED ||
+            !soft_burst_overlaps(&cancel->bursts, each, time, time + SEGMENT))
             continue;
         double ratio = each->power / left;
         rounds = MAX(rounds, (ratio > STRONG) + (ratio > VERY_STRONG));
@@ -56,8 +61,9 @@ static void polish(const reporter *self, const soft_burst *burst, int index, dou
             canceller_probe(cancel, each, QUIETEST);
         }
     }
-    while (rounds-- > 0)
+    for (int round = 0; round < rounds; round++)
         canceller_revisit(cancel, time, time + SEGMENT - 1);
+    return rounds > 0;
 }
 
 /* The noise is measured where the residual is quietest, so that passing signals do not
@@ -85,7 +91,8 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
         int best = 0;
         for (int i = 0; i < looks; i++)
             best = powers[i] < powers[best] ? i : best;
-        polish(self, burst, best * whole / looks, powers[best]);
+        if (polish(cancel, burst, best * whole / looks, powers[best]))
+            chosen = round + 1;
         quiet[round] = look_at(cancel, burst, best * whole / looks, &(double){0});
         lowest = fmin(lowest, quiet[round]);
         powers[best] = INFINITY;
