@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reading text, and writing files so that none is left that only looks whole."""
 
+import errno
+import fcntl
 import json
 import os
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, Iterable, Iterator
 
@@ -46,27 +48,48 @@ def naming(path: PathLike) -> Iterator[None]:
         raise
 
 
+class BusyError(OSError):
+    """Another program is writing under the same name."""
+
+
+def _claim(descriptor: int, path: Path) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise BusyError(errno.EBUSY, "another program is writing it", str(path)) from None
+    except OSError:
+        pass  # a file system with no locks
+
+
 def open_partial(path: Path) -> BinaryIO:
-    """A new file, so that a link left under its name is not written through."""
-    partial_name(path).unlink(missing_ok=True)
-    return open(partial_name(path), "xb+")
+    """A new file, so that a link left under its name is not written through. It is locked
+    while it is open, so that no other program takes the name."""
+    name = partial_name(path)
+    with ExitStack() as stack:
+        if name.is_file() and not name.is_symlink():
+            _claim(stack.enter_context(open(name, "rb")).fileno(), path)
+        name.unlink(missing_ok=True)
+        file = open(name, "xb+")
+        _claim(file.fileno(), path)
+    return file
 
 
 def commit(file: BinaryIO, path: Path) -> None:
     """Gives a file from `open_partial` its real name."""
     file.flush()
     os.fsync(file.fileno())
-    file.close()
     partial_name(path).replace(path)
+    file.close()
 
 
 @contextmanager
 def whole_file(name: PathLike) -> Iterator[BinaryIO]:
     """A file that gets its name only if the block ends without an error."""
     path = Path(name)
-    try:
-        with naming(path), open_partial(path) as file:
+    with naming(path), open_partial(path) as file:
+        try:
             yield file
             commit(file, path)
-    finally:
-        partial_name(path).unlink(missing_ok=True)
+        except BaseException:
+            partial_name(path).unlink(missing_ok=True)
+            raise

@@ -3,7 +3,6 @@
 
 import hashlib
 import math
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Sequence
 
@@ -23,6 +22,11 @@ def _pattern(user: int, sequence: int, size: int) -> bytes:
 
 def bit_errors(sent: bytes, received: bytes) -> int:
     return (int.from_bytes(sent, "big") ^ int.from_bytes(received, "big")).bit_count()
+
+
+def has_restarted(last: tuple[float, float], new: tuple[float, float]) -> bool:
+    """From two packets' (start, sequence). A late packet is no restart, nor is a wrap."""
+    return new[0] > last[0] and not 0 < (new[1] - last[1]) % 65536 < 1 << 12
 
 
 class PatternPackets(Sequence[bytes]):
@@ -49,12 +53,20 @@ class _Heard(NamedTuple):
     intact: bool
 
 
+def _stated_total(run: list[_Heard]) -> int:
+    """From an intact packet; or by a vote on each bit, if all are clear; or else 0."""
+    if intact := [each.total for each in run if each.intact]:
+        return intact[0]
+    shares = [sum(x.total >> bit & 1 for x in run) / len(run) for bit in range(16)]
+    if min(abs(share - 0.5) for share in shares) < 0.8 / math.sqrt(len(run)):
+        return 0
+    return sum(round(share) << bit for bit, share in enumerate(shares))
+
+
 def _run_length(run: list[_Heard], followed: bool) -> int:
     """The packets that a transmitter sent in one run of the test."""
-    heard = run[-1].sequence + 1
-    votes = Counter(each.total for each in run for _ in range(1 + len(run) * each.intact))
-    total, count = votes.most_common(1)[0]
-    if count < 2 or total < heard:
+    heard, total = run[-1].sequence + 1, _stated_total(run)
+    if total < heard:
         return heard
     # A run that another followed was broken off, unless its end could well be lost.
     missed = 1 - len(run) / (heard + 1)
@@ -81,9 +93,10 @@ class Score:
             self.foreign += 1
             return None
         total = int.from_bytes(packet.payload[:_COUNT_BYTES], "big")
+        believed = packet.intact or any(each.total == total for each in self._heard[-1:])
+        self.finished |= believed and packet.sequence + 1 == total
         self._heard.append(_Heard(packet.start, packet.sequence, total, packet.intact))
         self.delivered += packet.intact
-        self.finished |= packet.sequence + 1 == total
         self.bits += 8 * len(body)
         self.errors += errors
         self._power += 10 ** (packet.snr_db / 10)

@@ -8,6 +8,7 @@ from typing import Any, Iterable, Iterator, Sequence
 import pmt
 from gnuradio import gr
 
+from ._ownership import KeptByFlowgraph
 from .bursts import Packet
 
 _PORT = pmt.intern("in")
@@ -60,7 +61,7 @@ def finish(transmitter: Any) -> None:
     transmitter._post(pmt.intern("system"), done)
 
 
-class PacketSink(gr.basic_block):  # type: ignore[misc]
+class PacketSink(KeptByFlowgraph, gr.basic_block):  # type: ignore[misc]
     """A block that takes the receiver's PDUs on its port `in`. It counts what is not
     one."""
 
@@ -94,7 +95,7 @@ class PacketSink(gr.basic_block):  # type: ignore[misc]
             self._handle(self.delete_head_nowait(_PORT))
 
 
-class Inbox(gr.basic_block):  # type: ignore[misc]
+class Inbox(KeptByFlowgraph, gr.basic_block):  # type: ignore[misc]
     """Holds the messages that come to its port `in` until they are taken."""
 
     def __init__(self, name: str = "dstbc_inbox", most: int | None = None) -> None:

@@ -12,6 +12,8 @@ from gnuradio import gr
 
 from . import _arguments as take
 from . import _native
+from ._ownership import KeptByFlowgraph
+from .link_test import has_restarted
 
 QUANTITIES = ("delivered", "packet_rate", "snr_db", "cfo", "delay")
 _READING_SECONDS = 0.1
@@ -20,7 +22,7 @@ _RATE_SECONDS = 2
 _RECENT_PACKETS = 50
 
 
-class ber_meter(gr.decim_block):  # type: ignore[misc]
+class ber_meter(KeptByFlowgraph, gr.decim_block):  # type: ignore[misc]
     """Each user's sent bits, then each user's decided bits -> each user's bit error rate.
 
     It gives a reading every `every` bits, over the last `window` bits.
@@ -51,7 +53,7 @@ class ber_meter(gr.decim_block):  # type: ignore[misc]
         return count
 
 
-class packet_meter(gr.sync_block):  # type: ignore[misc]
+class packet_meter(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """The receiver's PDUs -> one of QUANTITIES for each user, ten times a second.
 
     `delivered` is the percentage of the last 50 sequence numbers, `packet_rate` is in
@@ -83,7 +85,12 @@ class packet_meter(gr.sync_block):  # type: ignore[misc]
             metadata = pmt.to_python(pmt.car(message))
             keys = "sequence", "start", "cfo", "snr_db"
             values = {key: float(metadata[key]) for key in keys}
-            self._seen[metadata["user"]].append({**values, "time": time.monotonic()})
+            seen = self._seen[metadata["user"]]
+            if seen and has_restarted(
+                *((each["start"], each["sequence"]) for each in (seen[-1], values))
+            ):
+                seen.clear()
+            seen.append({**values, "time": time.monotonic()})
         except (KeyError, IndexError, TypeError, ValueError, RuntimeError):
             self.rejected += 1
             if self.rejected == 1:

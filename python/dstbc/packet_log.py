@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from . import _arguments as take
 from ._files import PathLike, naming
+from ._ownership import KeptByFlowgraph
 from .bursts import Packet
 from .messages import packet_of
 from .simulation.tables import cell
@@ -63,7 +64,7 @@ class PacketLog:
             self._file.close()
 
 
-class packet_log(gr.basic_block):  # type: ignore[misc]
+class packet_log(KeptByFlowgraph, gr.basic_block):  # type: ignore[misc]
     """The receiver's PDUs, on `in` and `failed` -> a CSV file, as `dstbc rx --log`."""
 
     def __init__(self, path: PathLike, sps: float = 8, sample_rate: float = 0) -> None:

@@ -11,6 +11,7 @@ from gnuradio import gr
 from . import _arguments as take
 from . import _native
 from ._arguments import Array
+from ._ownership import KeptByFlowgraph
 from .scheme import Scheme
 
 FRAME_NUMBER = pmt.intern("frame_number")
@@ -25,7 +26,7 @@ def pattern_bits(user: int, number: int, count: int) -> Array:
     )
 
 
-class pattern_source(gr.sync_block):  # type: ignore[misc]
+class pattern_source(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """The test pattern of one user, frame after frame, one bit to a byte."""
 
     def __init__(self, scheme: Scheme, user: int, frame_blocks: int = 64) -> None:

@@ -11,9 +11,11 @@ from .. import limits
 from .._files import check_outputs
 from .._system import cores
 from ..bursts import Receiver
-from ..diagnosis.trials import WIDEST_SEARCH
+from ..diagnosis.formats import other_format
+from ..diagnosis.trials import WIDEST_SEARCH, Setup
 from ..packet_log import PacketLog
-from ..recordings import SalvagingWriter, open_samples
+from ..recordings import SalvagingWriter, open_recording, open_samples
+from ..recordings.joined import Joined
 from ..simulation.tables import DATA_SUFFIXES, save_rows
 from . import listening, options, progress, values
 from .advice import Adviser
@@ -31,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="RECORDING",
         help="SigMF, WAV, raw, a FIFO or -; several are the antennas of one receiver",
     )
+    parser.add_argument("--join", action="store_true", help="they are consecutive parts")
     option(parser, "--usrp", str, None, "UHD device arguments", metavar="ARGS")
     option(parser, "--users", values.count, 2, "listen for users 0 to N - 1")
     option(
@@ -81,14 +84,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
 
+def _interleaved(arguments: Namespace) -> Any:
+    """The antennas in each raw file."""
+    files = 1 if arguments.join else len(arguments.recordings)
+    return arguments.rx_antennas and arguments.rx_antennas // files
+
+
 def _open_recording(arguments: Namespace) -> Any:
     options.warn_of_radio_flags(arguments, "--duration --idle --keep-listening")
     antennas, files = arguments.rx_antennas, len(arguments.recordings)
-    source: Any = open_samples(
-        *arguments.recordings,
-        datatype=arguments.format,
-        channels=antennas and antennas // files,
-    )
+    form = dict(datatype=arguments.format, channels=_interleaved(arguments))
+    source: Any
+    if arguments.join:
+        source = Joined([open_recording(name, **form) for name in arguments.recordings])
+    else:
+        source = open_samples(*arguments.recordings, **form)
+    if files > 1 and not arguments.join and not antennas:
+        say(f"the {files} files are taken as antennas; for consecutive parts, add --join")
     if antennas not in (None, source.antennas):
         raise ValueError(f"--rx-antennas is {antennas}, but there are {source.antennas}")
     source.sample_rate = arguments.rate or source.sample_rate
@@ -260,7 +272,12 @@ def run(arguments: Namespace) -> int:
         failures.append("interrupted")
     for trouble in reception.troubles() + failures:
         say(trouble)
-    adviser.conclude(reception.is_sound() and complete, bool(reception.first_packets))
+    unread = source.files and not reception.first_packets
+    names = arguments.recordings[: 1 if arguments.join else None]
+    if wrong := unread and other_format(names, _interleaved(arguments), Setup(**tuning)):
+        say(wrong)
+    else:
+        adviser.conclude(reception.is_sound() and complete, bool(reception.first_packets))
     if arguments.plot:
         plots.plot_bursts(reception.first_packets, arguments.users, rate, arguments.plot)
     return DONE if complete and not failures else FAILED

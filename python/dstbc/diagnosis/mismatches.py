@@ -2,6 +2,7 @@
 """Settings in which a transmitter differs from the receiver, and the flags to match it.
 """
 
+from itertools import islice
 from typing import Iterator
 
 from .._arguments import Array
@@ -29,19 +30,32 @@ def higher_users(trial: Trial, users: int) -> Iterator[Finding]:
         )
 
 
-def _seek_headers(samples: Array, user: int, trial: Trial) -> Trial | None:
-    """Settings under which this user's headers can be read, or else its preambles."""
-    setup = trial.setup.but(users=user + 1)
-    if not trial.counts[user].found:
+def _seek_headers(samples: Array, user: int, given: Trial) -> Trial | None:
+    """Settings under which this user's headers can be read. Preambles alone prove
+    nothing, so without a header it is the given trial, if that found any."""
+    setup = given.setup.but(users=user + 1)
+    fallback = given if given.counts[user].found else None
+    if not fallback:
         tries = (Trial(samples, other, user) for other in other_tunings(samples, setup))
         if not (found := next((each for each in tries if each.counts[user].found), None)):
             return None
         if found.of(user):
             return found
-        trial, setup = found, found.setup
+        setup = found.setup
     tries = (Trial(samples, other, user) for other in other_schemes(setup))
     works = next((each for each in tries if each.of(user)), None)
-    return works if works and str(works.setup.scheme) != str(setup.scheme) else trial
+    return works if works and str(works.setup.scheme) != str(setup.scheme) else fallback
+
+
+def _seek_both(
+    samples: Array, user: int, setup: Setup, rate: float | None
+) -> Trial | None:
+    """Another symbol rate, on another carrier."""
+    for paced in islice(measured_rates(samples, setup, rate), 2):
+        for other in other_tunings(samples, paced):
+            if other.sps == paced.sps and (tried := Trial(samples, other, user)).of(user):
+                return tried
+    return None
 
 
 def seek(samples: Array, user: int, trial: Trial, rate: float | None) -> Trial | None:
@@ -56,15 +70,19 @@ def seek(samples: Array, user: int, trial: Trial, rate: float | None) -> Trial |
         # A link that barely fails could give one packet under any rotation that is near.
         if (tried := Trial(samples, other)).counts[user].delivered > 1:
             return tried
-    return trial if trial.of(user) else _seek_headers(samples, user, trial)
+    if trial.of(user):
+        return trial
+    return _seek_headers(samples, user, trial) or _seek_both(samples, user, setup, rate)
 
 
 def carriers(works: dict[int, Trial], asked: Setup, rate: float | None) -> list[Finding]:
     """One pair of flags serves all of the users, if any can."""
+    sps = next((trial.setup.sps for j, trial in works.items() if trial.of(j)), asked.sps)
+    asked = asked.but(sps=sps, carrier=asked.carrier * sps / asked.sps)
     places = {
         user: trial.setup.carrier + trial.of(user)[0].cfo
         for user, trial in works.items()
-        if trial.of(user) and trial.setup.sps == asked.sps
+        if trial.of(user) and trial.setup.sps == sps
     }
     low, high = min(places.values(), default=0), max(places.values(), default=0)
     khz, given = (rate or 1e6) / asked.sps / 1e3, "" if rate else "--rate 1M "

@@ -11,6 +11,7 @@ from gnuradio import gr
 from .. import _arguments as take
 from .. import _native
 from .._arguments import Array, PulseLike
+from .._ownership import KeptByFlowgraph
 from ..bursts import Receiver
 from ..diagnosis.stretch import STRETCH
 from ..messages import Inbox
@@ -93,7 +94,7 @@ class frame_monitor(Inbox):
         return self.panel
 
 
-class ber_panel(gr.sync_block):  # type: ignore[misc]
+class ber_panel(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """Each link's sent bits, then each link's decided bits -> error rates, with counts.
 
     There is a link for each of `labels`, and about the last `window` bits are counted.

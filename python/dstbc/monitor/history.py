@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arguments import Array
 from ..bursts import Packet
+from ..link_test import has_restarted
 
 _PACKETS = 300
 _RECENT = 50  # sequence numbers that the delivery is taken over
@@ -35,6 +36,10 @@ class UserHistory:
     def add(self, packet: Packet) -> None:
         if packet.points is not None:
             self.points = packet.points[len(packet.points) // 4 :][:_POINTS].copy()
+        if self.packets and has_restarted(
+            *((each.start, each.sequence) for each in (self.packets[-1], packet))
+        ):
+            self.packets.clear()
         self.packets.append(replace(packet, payload=b"", channel=None, points=None))
         arrived, sent = self.delivery()
         self.shares.append(100 * arrived / sent)
@@ -69,7 +74,7 @@ class UserHistory:
             if p.retry != "none"
         ]
         saved = (
-            f", {len(retries)} by retry ({max(retries, key=retries.count)})"
+            f", {len(retries)} by extra passes ({max(retries, key=retries.count)})"
             if retries
             else ""
         )

@@ -12,8 +12,10 @@ from .._arguments import Array
 _ALIASES = {
     "cf32_le": "fc32 float complex64 cfile complex",
     "cf64_le": "fc64 double complex128",
-    "ci16_le": "sc16 cs16 short",
-    "ci8": "sc8 cs8",
+    "ci16_le": "sc16 cs16 short complex32s",
+    "ci8": "sc8 cs8 complex16s",
+    "cu8": "complex16u",
+    "cu16_le": "complex32u",
 }
 _PATTERN = re.compile(r"([cr])(f32|f64|[iu]32|[iu]16|[iu]8)(_le|_be)?")
 

@@ -13,6 +13,7 @@ from . import sigmf
 from .containers import Archive, Folder, is_bare
 from .datatypes import Datatype, raw_datatype
 from .sigmf import COLLECTION, DATA, META, UNFINISHED
+from .headed import read_npy, read_sdriq
 from .streams import Streams, is_pipe
 from .tracks import Run, Track
 from .wav import read_wav
@@ -21,6 +22,7 @@ _PIECE = 1 << 16  # samples
 _ARCHIVES = (".sigmf", ".tar", ".tgz", ".txz", ".tbz2", ".gz", ".xz", ".bz2", ".zip")
 _COMPRESSED = (".gz", ".xz", ".bz2")
 _WAV = (".wav", ".rf64", ".wave")
+_HEADED = {".npy": read_npy, ".sdriq": read_sdriq}
 _UNSUPPORTED = {
     ".zst": "zstd is not read; unpack it first",
     ".part": "it was left by a run that did not finish",
@@ -158,7 +160,7 @@ def _tracks(
     suffix = path.suffix.lower()
     if suffix in _UNSUPPORTED:
         raise ValueError(_UNSUPPORTED[suffix])
-    if suffix not in (META, COLLECTION, *_WAV, *_ARCHIVES):
+    if suffix not in (META, COLLECTION, *_WAV, *_HEADED, *_ARCHIVES):
         for meta in filter(Path.is_file, (path.with_suffix(META), Path(f"{path}{META}"))):
             track = sigmf.read_track(folder, str(meta))
             if datatype is None and path.samefile(track.name):
@@ -166,6 +168,8 @@ def _tracks(
         return [_raw(folder, path, datatype, channels)]
     if datatype:
         raise ValueError("it states its own sample format; leave --format out")
+    if suffix in _HEADED:
+        return _HEADED[suffix](folder, str(path))
     if suffix in _WAV:
         return [read_wav(folder, str(path))]
     if suffix == META:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV and RF64 files with I on the left and Q on the right.
+"""WAV and RF64 files with two channels, I and Q, for each antenna.
 
 libsndfile believes a header's length, which a recorder that was killed leaves too short.
 """
@@ -14,7 +14,7 @@ from .containers import Folder
 from .datatypes import Datatype
 from .tracks import Run, Track
 
-_MOST_CHUNKS = 1000
+_MOST_CHUNKS = 1 << 20
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _DATATYPES = {
     (_PCM, 8): Datatype(np.dtype("u1")),
@@ -45,22 +45,23 @@ def _ends_in_chunks(file: IO[bytes], place: int, end: int) -> bool:
     return 0 <= end - place <= 1
 
 
-def _format(contents: bytes) -> tuple[Datatype, int]:
+def _format(contents: bytes) -> tuple[Datatype, int, int]:
     if len(contents) < 16:
         raise ValueError("the WAV file has no format chunk before its samples")
     kind, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", contents)
     if kind == _EXTENSIBLE:
         kind = int.from_bytes(contents[24:26], "little")
-    if channels != 2:
+    if channels % 2 or not channels:
         raise ValueError(
-            f"the WAV file has {channels} channels; it must have two, I and Q"
+            f"the WAV file has {channels} channels; it must have two, I and Q, "
+            "for each antenna"
         )
     if (kind, bits) not in _DATATYPES:
         raise ValueError(
             f"the WAV file's samples are of kind {kind}, with {bits} bits; they must be "
             "plain integers or floats"
         )
-    return _DATATYPES[kind, bits], rate
+    return _DATATYPES[kind, bits], channels // 2, rate
 
 
 def read_wav(folder: Folder, name: str) -> Track:
@@ -73,7 +74,8 @@ def read_wav(folder: Folder, name: str) -> Track:
         for chunk, start, size in _chunks(file, 12, end):
             if chunk == b"data":
                 break
-            heads[chunk] = file.read(min(size, 64))
+            if chunk in (b"fmt ", b"ds64", b"auxi"):
+                heads[chunk] = file.read(min(size, 64))
         else:
             raise ValueError("the WAV file has no data chunk")
         if size == 0xFFFFFFFF:
@@ -81,17 +83,19 @@ def read_wav(folder: Folder, name: str) -> Track:
         if not _ends_in_chunks(file, start + size, end):
             warnings.warn(f"the header of {name} has the wrong length; all of it is read")
             size = end - start
-    datatype, rate = _format(heads.get(b"fmt ", b""))
-    samples, spare = divmod(size, datatype.size)
+        later = _chunks(file, start + size + size % 2, end)
+        spans = [(start, size)] + [(at, n) for chunk, at, n in later if chunk == b"data"]
+    datatype, antennas, rate = _format(heads.get(b"fmt ", b""))
+    width = datatype.size * antennas
     centre = heads.get(b"auxi", b"<")  # SDR programs' own chunk, unless it is XML
     frequency = 0 if centre[:1] == b"<" else int.from_bytes(centre[32:36], "little")
     return Track(
         folder,
         name,
         datatype,
-        1,
-        [Run(start, samples)],
-        spare,
+        antennas,
+        [Run(at, n // width) for at, n in spans],
+        spans[-1][1] % width,
         rate or None,
         frequency or None,
     )

@@ -12,6 +12,7 @@ from .. import _arguments as take
 from .. import _native
 from .._arguments import PulseLike
 from .._files import PathLike
+from .._ownership import KeptByFlowgraph
 from ..bursts import Modulator
 from ..messages import PacketSink
 from ..scheme import Scheme
@@ -19,7 +20,7 @@ from .mailbox import Mailbox
 from .outgoing import FileChunks, Passes, default_repair
 
 
-class file_sender(gr.sync_block):  # type: ignore[misc]
+class file_sender(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """A file -> tagged bursts, as from `transmitter`. It ends when the file has gone.
 
     `repair` is in percent; None gives 10 with a code, and otherwise 0.

@@ -3,12 +3,12 @@
 
 import itertools
 import warnings
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO, Sequence
 
 from .. import limits
-from .._files import PathLike, check_outputs, commit, naming, open_partial
+from .._files import BusyError, PathLike, check_outputs, commit, naming, open_partial
 from .incoming import IncomingFile
 from .leftovers import HOLES, RESUME, make_way
 from .payloads import Chunk, parse
@@ -44,8 +44,10 @@ class Mailbox:
                 return None
             taken = {file.path for file in self.files}
             paths = (self._path(f"-{n}" if n > 1 else "") for n in itertools.count(1))
-            path = next(path for path in paths if path not in taken)
-            self._files[size, crc] = IncomingFile(path, size, crc)
+            while (size, crc) not in self._files:
+                with suppress(BusyError):  # another receiver has this folder too
+                    path = next(path for path in paths if path not in taken)
+                    self._files[size, crc] = IncomingFile(path, size, crc)
         return self._files[size, crc]
 
     def add(self, payload: bytes) -> None:

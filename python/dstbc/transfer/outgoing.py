@@ -6,7 +6,7 @@ import os
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import BinaryIO, Iterator, Sequence
 
 from .. import _arguments as take
 from .. import _native, limits
@@ -31,20 +31,35 @@ def spooled(pipe: Path) -> Iterator[Path]:
         yield Path(file.name)
 
 
+def _version(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 class FileChunks(Sequence[bytes]):
     """A file's payloads, read as they are asked for. An empty file has one."""
 
     def __init__(self, path: PathLike, chunk_size: int = 256) -> None:
         self.path = path
         self.chunk_size = take.whole("packet size", chunk_size, 1, MAX_CHUNK)
-        self.size = os.stat(path).st_size
+        self.size = (status := os.stat(path)).st_size
         if not os.path.isfile(path):
             raise ValueError(f"{path} is not a plain file")
         if self.size > limits.MAX_FILE_BYTES:
             raise ValueError(f"{path} has {self.size} bytes; it must be under 4 GiB")
-        with open(path, "rb") as file:
+        self._version = _version(status)
+        with self.opened() as file:
             self.crc = file_crc(file)
         self.largest = CHUNK_HEADER + self.chunk_size
+
+    @contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
+        """What is read from it is of the version that the CRC is of, or it raises."""
+        with open(self.path, "rb") as file:
+            yield file
+            status = os.fstat(file.fileno())
+        if _version(status) != self._version:
+            how = "shrank" if status.st_size < self.size else "changed"
+            raise ValueError(f"{self.path} {how} while it was being sent; send a copy")
 
     def __len__(self) -> int:
         return max(1, -(-self.size // self.chunk_size))
@@ -52,10 +67,8 @@ class FileChunks(Sequence[bytes]):
     def __getitem__(self, index: int) -> bytes:  # type: ignore[override]
         offset = range(len(self))[index] * self.chunk_size
         wanted = min(self.chunk_size, self.size - offset)
-        with open(self.path, "rb") as file:
+        with self.opened() as file:
             data = os.pread(file.fileno(), wanted, offset)
-        if len(data) < wanted:
-            raise ValueError(f"{self.path} shrank while it was being sent")
         return Chunk(self.crc, self.size, offset, data).pack()
 
 
@@ -110,7 +123,7 @@ class Passes:
         if index < len(self._chunks):
             return self._chunks[index]
         symbol, block = divmod(index, layout.blocks)
-        with open(self._chunks.path, "rb") as file:
+        with self._chunks.opened() as file:
             data = repair_symbol(layout.read(file, block), symbol)
         crc = self._chunks.crc
         return Repair(crc, layout.size, block, layout.widest, symbol, data).pack()

@@ -197,6 +197,11 @@ def open_radio(transmit: bool, wanted: RadioSettings) -> tuple[Any, float]:
             "samples a second, and that is used. The other radios need the same rate"
         )
     _set_front_ends(radio, wanted)
+    if transmit and (wanted.gain or 0) >= (most := radio.get_gain_range(0).stop()) > 0:
+        warnings.warn(
+            f"--gain is {wanted.gain:g} dB, and this radio's range ends at {most:g} dB: "
+            "it sends at full power"
+        )
     offset = rate if wanted.lo_offset is None else wanted.lo_offset
     _tune(radio, wanted.frequency, len(wanted.channels), [offset, 0])
     return radio, rate

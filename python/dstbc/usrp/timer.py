@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from .. import _arguments as take
 from .. import _native
+from .._ownership import KeptByFlowgraph
 from .schedule import Slots, now
 from .settings import RadioError
 
@@ -16,7 +17,7 @@ _GUARD_SECONDS = 2e-4  # between bursts, for the radio to end one and arm the ne
 _LOOK_AHEAD = 1 << 17  # samples, so that the next burst is timed before this one ends
 
 
-class burst_timer(gr.sync_block):  # type: ignore[misc]
+class burst_timer(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """Tagged bursts -> the same with `tx_time`, for the USRP Sink that follows.
 
     `radio` is that sink, or a function that returns it. A burst goes out `lead` seconds

@@ -70,7 +70,7 @@ with scratch_folder():
         measure(
             "lab6_on_the_air",
             "--seconds 6",
-            settings + steps("gain_0", (26, 22, 18), "gain=38,"),
+            settings + steps("gain_0", (0.29, 0.25, 0.2), "gain=38,"),
         )
     if wanted("7"):
         troubles = [

@@ -41,7 +41,8 @@ bool noise_floor_explains(const noise_floor *self, const sample_store *residual,
             is_white(self, residual, from, count));
 }
 
-bool noise_floor_allows(const noise_floor *self, double residual, double bursts, double most)
+bool noise_floor_allows(const noise_floor *self, double residual, double bursts,
+                        double most)
 {
     double misfit = FIT_ERROR * bursts;
     return residual > self->power && misfit > 0.1 * self->power &&

@@ -22,8 +22,10 @@ void noise_floor_restart(noise_floor *self, double smoothness);
 void noise_floor_follow(noise_floor *self, const canceller *cancel, double until);
 
 /* Whether a residual of this power is above the floor only because bursts of that power
- * cannot be fitted exactly. More, or over `most` times the floor, is distortion or a change of gain. */
-bool noise_floor_allows(const noise_floor *self, double residual, double bursts, double most);
+ * cannot be fitted exactly. More, or over `most` times the floor, is distortion or a
+ * change of gain. */
+bool noise_floor_allows(const noise_floor *self, double residual, double bursts,
+                        double most);
 
 /* Whether these symbols, in whole groups, hold only noise. */
 bool noise_floor_explains(const noise_floor *self, const sample_store *residual, int from,

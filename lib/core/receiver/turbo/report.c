@@ -100,9 +100,9 @@ static void measure_levels(const reporter *self, const soft_burst *burst,
     for (int round = 0, alike = 0; round < chosen; round++)
         if (quiet[round] <= 1.35 * lowest)
             noise += (quiet[round] - noise) / ++alike;
-    /* The quietest of several are below the mean, and each fit takes a little of the
-     * noise. */
-    noise = looks ? noise * (1.02 + 0.08 / sqrt(cancel->rx_antennas) * looks / LOOKS) : 1;
+    /* The quietest of several are below the mean, and the replicas' own errors
+     * add a little. */
+    noise = looks ? noise * (0.98 + 0.08 / sqrt(cancel->rx_antennas) * looks / LOOKS) : 1;
     if (noise_floor_allows(self->floor, noise, signal + others / MAX(looks, 1), 4))
         noise = self->floor->power;
     for (int i = 0; i < looks; i++)

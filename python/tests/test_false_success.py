@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ways in which a command could lose data in silence, crash, or give wrong advice."""
+
+import gc
+import struct
+import weakref
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import dstbc, gr
+from gnuradio.dstbc._files import whole_file
+from gnuradio.dstbc.bursts import Packet
+from gnuradio.dstbc.monitor.history import UserHistory
+from gnuradio.dstbc.recordings import open_recording
+from gnuradio.dstbc.transfer import FileChunks, Mailbox, Passes
+from helpers import command, random_file
+from paper_model import gaussian
+from radios import ended
+from standard_air import fsk
+
+RX = "rx --code single --pulse rrc --users 1"
+SAMPLES = (gaussian(np.random.default_rng(1), 2, 300) / 8).astype("F")
+
+
+def _received(channel=""):
+    data = random_file("f", 1500)
+    command("tx f --code single --fec 1/2 --pulse rrc --gap 300 --output u")
+    command(f"channel u --rx-antennas 1 --rician-k 100 --output a {channel}")
+    return data, np.fromfile("a.sigmf-data", "F")
+
+
+def _read(name):
+    return np.hstack(list(open_recording(name).pieces()))
+
+
+def test_two_receivers_in_one_folder_each_keep_their_file():
+    files = [random_file(f"f{n}", 1000, n) for n in (0, 1)]
+    boxes = [Mailbox(Path("got"), 0) for _ in files]
+    for payloads in zip(FileChunks("f0"), FileChunks("f1")):
+        for box, payload in zip(boxes, payloads):
+            box.add(payload)
+    assert [box.files[0].path.read_bytes() for box in boxes] == files
+
+
+def test_a_second_writer_of_one_name_is_refused_and_spoils_nothing():
+    with whole_file("x") as first:
+        first.write(b"first")
+        with pytest.raises(OSError, match="another program"), whole_file("x"):
+            pass
+    assert Path("x").read_bytes() == b"first"
+
+
+@pytest.mark.parametrize("sent", [1, 4])
+def test_a_file_that_grows_while_it_is_sent_fails_the_sender(sent):
+    data = random_file("f", 1000)
+    payloads = iter(Passes(FileChunks("f"), 1, 50))
+    assert len([next(payloads) for _ in range(sent)]) == sent
+    Path("f").write_bytes(data + b"more")
+    with pytest.raises(ValueError, match="changed while"):
+        next(payloads)
+
+
+def test_a_flowgraph_keeps_its_blocks_and_then_lets_them_go():
+    data, scheme, graph = random_file("f", 600), dstbc.Scheme("single"), gr.top_block()
+    blocks = dstbc.file_sender(scheme, 0, "f"), dstbc.file_receiver("got", 1)
+    receiver = dstbc.receiver(scheme, 1, 1, pulse="rrc")
+    graph.connect(blocks[0], receiver)
+    graph.msg_connect(receiver, "out", blocks[1], "in")
+    blocks = list(map(weakref.ref, blocks))
+    gc.collect()
+    assert all(each() for each in blocks)
+    graph.run()
+    assert Path("got/user0.bin").read_bytes() == data
+    del graph
+    gc.collect()
+    assert blocks[0]() is None
+
+
+@pytest.mark.parametrize("first, count", [(500, 5), (65_526, 15)])
+def test_the_monitor_counts_through_a_restart_or_a_wrap(first, count):
+    history = UserHistory()
+    for at, sequence in enumerate([*range(first, first + 10), *range(5)]):
+        history.add(Packet(0, b"", sequence, 100.0 * at, 90, 0, 20))
+    assert history.delivery() == (count, count)
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        SAMPLES,
+        SAMPLES.T,
+        SAMPLES.T.copy().astype(">c16"),
+        np.stack([SAMPLES.real, SAMPLES.imag], -1),
+    ],
+)
+def test_numpy_files_are_read_in_each_layout(array):
+    np.save("a.npy", array)
+    np.testing.assert_array_equal(_read("a.npy"), SAMPLES)
+
+
+def test_a_numpy_file_is_never_unpickled_nor_believed_past_its_end():
+    np.save("a.npy", np.array([print], object))
+    with pytest.raises(ValueError, match="must be complex"):
+        open_recording("a.npy")
+    with open("a.npy", "wb") as file:
+        header = dict(descr="<c8", fortran_order=False, shape=(10**18,))
+        np.lib.format.write_array_header_1_0(file, header)
+    with pytest.raises(ValueError, match="too short"):
+        open_recording("a.npy")
+
+
+def _integers(rows):
+    return np.round(rows.T.copy().view("f") * 2**15).astype("<i2").tobytes()
+
+
+def test_an_sdriq_file_states_its_rate_and_frequency():
+    head = struct.pack("<IQQII", 250_000, 915_000_000, 0, 16, 0)
+    crc = struct.pack("<I", zlib.crc32(head))
+    Path("a.sdriq").write_bytes(head + crc + _integers(SAMPLES[:1]))
+    recording = open_recording("a.sdriq")
+    assert (recording.sample_rate, recording.frequency) == (250e3, 915e6)
+    np.testing.assert_allclose(_read("a.sdriq"), SAMPLES[:1], atol=1e-4)
+
+
+def test_a_wav_file_may_have_two_antennas_and_many_data_chunks():
+    def chunk(name, contents):
+        return name + struct.pack("<I", len(contents)) + contents
+
+    body = chunk(b"fmt ", struct.pack("<HHIIHH", 1, 4, 12_000, 96_000, 8, 16))
+    for piece in np.split(SAMPLES, 5, axis=1):
+        body += chunk(b"time", bytes(10)) + chunk(b"data", _integers(piece))
+    Path("a.wav").write_bytes(chunk(b"RIFF", b"WAVE" + body))
+    np.testing.assert_allclose(_read("a.wav"), SAMPLES, atol=1e-4)
+
+
+def test_parts_are_joined_and_never_taken_for_antennas_in_silence():
+    data, samples = _received()
+    for name, part in zip("pq", np.array_split(samples, 2)):
+        part.tofile(f"{name}.cf32")
+    assert "--join" in command(f"{RX} p.cf32 q.cf32 --output lost", None).err
+    command(f"{RX} p.cf32 q.cf32 --join")
+    assert Path("received/user0.bin").read_bytes() == data
+
+
+def test_a_wrong_sample_format_is_named():
+    _received()[1].tofile("x.dat")
+    assert "add --format cf32" in command(f"{RX} x.dat --format ci16", 1).err
+
+
+def test_another_rate_and_another_carrier_are_found_together():
+    data, samples = _received("--cfo 200k")
+    samples.tofile("x.cf32")
+    said = command(f"{RX} x.cf32 --rate 1M --sps 12", 1).err
+    flags = [line.partition(": add ")[2].partition(",")[0] for line in said.splitlines()]
+    command(f"{RX} x.cf32 --rate 1M {' '.join(flags)}")
+    assert Path("received/user0.bin").read_bytes() == data
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_foreign_signal_gets_no_flag(seed):
+    rng = np.random.default_rng(seed)
+    samples = gaussian(rng, 1, 60_000) + 10 * fsk()(rng, 1, 60_000, 2 + seed)
+    assert not any(each.flags for each in dstbc.diagnose(dstbc.Scheme(), samples, 1))
+
+
+def test_a_gain_past_the_range_is_called_full_power(launch):
+    assert "full power" in ended(launch("tx --link-test 1 --gain 95"))
