@@ -6,7 +6,7 @@ flags: [python, cpp]
 
 parameters:
 -   id: tx_antennas
-    label: Antennas a user
+    label: Antennas per user
     dtype: int
     default: '2'
     hide: part
@@ -16,7 +16,7 @@ parameters:
     default: '2'
     hide: part
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: int
     default: '8'
 -   id: delays
@@ -44,7 +44,7 @@ parameters:
     category: Impairments
     hide: part
 -   id: cfo
-    label: Carriers (cycles a symbol)
+    label: Carriers (cycles per symbol)
     dtype: raw
     default: '[]'
     category: Impairments
@@ -56,7 +56,7 @@ parameters:
     category: Impairments
     hide: part
 -   id: doppler
-    label: Doppler (cycles a symbol)
+    label: Doppler (cycles per symbol)
     dtype: real
     default: '0'
     category: Impairments
@@ -134,9 +134,9 @@ outputs:
     multiplicity: ${ rx_antennas }
 
 asserts:
-- ${ 'Antennas a user must be 1 to 8' and (1 <= tx_antennas <= 8) }
+- ${ 'Antennas per user must be 1 to 8' and (1 <= tx_antennas <= 8) }
 - ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
-- ${ 'Samples a symbol must be 1 to 1024' and (1 <= sps <= 1024) }
+- ${ 'Samples per symbol must be 1 to 1024' and (1 <= sps <= 1024) }
 - ${ 'Delays must not be negative' and (min(delays) >= 0) }
 - ${ 'SNR must be within 100 dB of zero' and (abs(snr_db) <= 100) }
 - ${ 'Gains must be empty, or have one value for each delay' and (gains_db is None or len(gains_db) in (0, len(delays))) }

@@ -10,7 +10,7 @@ parameters:
     dtype: raw
     default: 'dstbc.Scheme()'
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: int
     default: '8'
 -   id: frame_blocks
@@ -32,7 +32,7 @@ outputs:
 
 asserts:
 - ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
-- ${ 'Samples a symbol must be 1 to 1024' and (1 <= sps <= 1024) }
+- ${ 'Samples per symbol must be 1 to 1024' and (1 <= sps <= 1024) }
 - ${ 'Blocks a frame must be 1 to 1000000' and (1 <= frame_blocks <= 1000000) }
 - >-
     ${ 'The core refuses these values; the console says why' and

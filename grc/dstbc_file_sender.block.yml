@@ -18,7 +18,7 @@ parameters:
     dtype: file_open
     default: ''
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: int
     default: '8'
     hide: part
@@ -57,9 +57,14 @@ parameters:
     default: '1'
     hide: part
 -   id: packet_size
-    label: Bytes a packet
+    label: Bytes per packet
     dtype: int
     default: '256'
+    hide: part
+-   id: send_name
+    label: Send its name
+    dtype: bool
+    default: 'False'
     hide: part
 
 outputs:
@@ -87,6 +92,7 @@ templates:
             repair=${repair},
             repeat=${repeat},
             packet_size=${packet_size},
+            send_name=${send_name},
         )
 
 documentation: >-

@@ -17,7 +17,7 @@ parameters:
     default: '2'
     hide: part
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: '8'
     hide: part
@@ -26,7 +26,7 @@ parameters:
     dtype: real
     default: '10'
 -   id: frequency
-    label: Frequency (cycles a symbol)
+    label: Frequency (cycles per symbol)
     dtype: raw
     default: 'None'
     hide: part

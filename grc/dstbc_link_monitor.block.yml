@@ -20,7 +20,7 @@ parameters:
     default: '2'
     hide: part
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: '8'
     hide: part
@@ -37,7 +37,7 @@ parameters:
     default: '0.5'
     hide: ${ 'part' if 'rrc' in pulse else 'all' }
 -   id: max_cfo
-    label: Largest carrier (cycles a symbol)
+    label: Largest carrier (cycles per symbol)
     dtype: real
     default: '0.06'
     hide: part

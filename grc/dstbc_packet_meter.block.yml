@@ -15,9 +15,9 @@ parameters:
     dtype: enum
     default: "'delivered'"
     options: ["'delivered'", "'packet_rate'", "'snr_db'", "'cfo'", "'delay'"]
-    option_labels: ['Delivered (%)', 'Packets a second', 'SNR (dB)', 'Carrier (cycles a symbol)', 'Delay (symbols)']
+    option_labels: ['Delivered (%)', 'Packets per second', 'SNR (dB)', 'Carrier (cycles per symbol)', 'Delay (symbols)']
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: '8'
     hide: ${ 'part' if 'delay' in quantity else 'all' }
@@ -34,7 +34,7 @@ outputs:
 
 asserts:
 - ${ 'Users must be 1 to 32' and (1 <= users <= 32) }
-- ${ 'Samples a symbol must be above zero' and (sps > 0) }
+- ${ 'Samples per symbol must be above zero' and (sps > 0) }
 
 templates:
     imports: from gnuradio import dstbc

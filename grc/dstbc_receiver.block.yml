@@ -19,7 +19,7 @@ parameters:
     default: '2'
     hide: part
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: real
     default: '8'
 -   id: decoder
@@ -40,7 +40,7 @@ parameters:
     default: '0.5'
     hide: ${ 'part' if 'rrc' in pulse else 'all' }
 -   id: max_cfo
-    label: Largest carrier (cycles a symbol)
+    label: Largest carrier (cycles per symbol)
     dtype: real
     default: '0.06'
     category: Advanced
@@ -112,7 +112,7 @@ asserts:
 - ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
 - ${ 'Users must be 1 to 32' and (1 <= users <= 32) }
 - ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
-- ${ 'Samples a symbol must be 4 to 256' and (4 <= sps <= 256) }
+- ${ 'Samples per symbol must be 4 to 256' and (4 <= sps <= 256) }
 - ${ 'ITIC and MMPL need the rectangular pulse' and ('rect' in pulse or 'tracking' in decoder) }
 - ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
 - >-

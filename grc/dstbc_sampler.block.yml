@@ -11,7 +11,7 @@ parameters:
     default: '2'
     hide: part
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: int
     default: '8'
 -   id: delays
@@ -45,7 +45,7 @@ outputs:
 
 asserts:
 - ${ 'Receive antennas must be 1 to 16' and (1 <= rx_antennas <= 16) }
-- ${ 'Samples a symbol must be 1 to 1024' and (1 <= sps <= 1024) }
+- ${ 'Samples per symbol must be 1 to 1024' and (1 <= sps <= 1024) }
 - ${ 'Delays must differ, and span less than one symbol' and (len(set(delays)) == len(delays) and max(delays) - min(delays) < 1) }
 - ${ 'Delays must not be negative' and (min(delays) >= 0) }
 - ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
@@ -91,7 +91,7 @@ documentation: >-
     In: one stream of samples for each receive antenna. A frame_start tag realigns it.
 
 
-    Out: for each antenna, one item a symbol for each user. With the rectangular pulse
+    Out: for each antenna, one item per symbol for each user. With the rectangular pulse
     these are the means over the partitions that the delays cut a symbol into, which
     is what the decoders take. With the other they are the matched filter's outputs.
 

@@ -41,7 +41,7 @@ parameters:
     category: Advanced
     hide: part
 -   id: cfo
-    label: Known carriers (cycles a symbol)
+    label: Known carriers (cycles per symbol)
     dtype: raw
     default: '[]'
     category: Advanced
@@ -59,7 +59,7 @@ parameters:
     category: Advanced
     hide: part
 -   id: doppler
-    label: Expected Doppler (cycles a symbol)
+    label: Expected Doppler (cycles per symbol)
     dtype: real
     default: '0'
     category: Advanced

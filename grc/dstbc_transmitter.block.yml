@@ -14,7 +14,7 @@ parameters:
     dtype: int
     default: '0'
 -   id: sps
-    label: Samples a symbol
+    label: Samples per symbol
     dtype: int
     default: '8'
 -   id: pulse
@@ -35,7 +35,7 @@ parameters:
     options: ["'none'", "'1/2'"]
     option_labels: ['None', 'Rate 1/2']
 -   id: packet_size
-    label: Bytes a packet (0 for messages)
+    label: Bytes per packet (0 for messages)
     dtype: int
     default: '0'
     hide: ${ 'none' if packet_size else 'part' }
@@ -69,7 +69,7 @@ outputs:
 asserts:
 - ${ 'Scheme must be a Scheme variable, or dstbc.Scheme(...)' and (isinstance(scheme, dstbc.Scheme)) }
 - ${ 'User must be 0 to 31' and (0 <= user <= 31) }
-- ${ 'Samples a symbol must be 4 to 16' and (4 <= sps <= 16) }
+- ${ 'Samples per symbol must be 4 to 16' and (4 <= sps <= 16) }
 - ${ 'Roll-off must be 0.1 to 1' and ('rect' in pulse or 0.1 <= rolloff <= 1) }
 - >-
     ${ 'The core refuses these values; the console says why' and
@@ -119,7 +119,7 @@ documentation: >-
     SNR and through interference. The receiver takes either kind without being told.
 
 
-    In: text, or PDUs, of 0 to 4095 bytes. With "Bytes a packet" there is also a byte
+    In: text, or PDUs, of 0 to 4095 bytes. With "Bytes per packet" there is also a byte
     stream, which waits for the air and so loses nothing. The metadata may set sequence, tx_time, and a gap of
     silent samples before the burst. PDUs that find the queue full are counted and
     dropped.

@@ -18,10 +18,11 @@ typedef struct {
 
     /* Impairments. Zero or empty means none; a list has one value for each user. */
     dstbc_list gains_db;
-    dstbc_list cfo;       /* cycles a symbol */
+    dstbc_list cfo;       /* cycles per symbol */
     dstbc_list clock_ppm; /* positive for a transmitter that runs fast */
-    double doppler;  /* largest shift, in cycles a symbol; fading then runs on unbroken */
-    double rician_k; /* power of the line of sight over that of the scatter */
+    double
+        doppler; /* largest shift, in cycles per symbol; fading then runs on unbroken */
+    double rician_k;   /* power of the line of sight over that of the scatter */
     double band_limit; /* the share of the sample rate that the receiver passes */
     dstbc_complex_double dc_offset;
 
@@ -36,8 +37,8 @@ typedef struct {
     dstbc_list linewidth;   /* of each user's phase noise, over the symbol rate */
     double iq_imbalance_db; /* the receiver's gain of I over that of Q */
     double iq_phase_deg;    /* how far its Q is from a right angle to I */
-    double
-        oscillator; /* cycles a symbol: where the DC offset and the image's centre lie */
+    double oscillator; /* cycles per symbol: where the DC offset and the image's centre
+                          lie */
 } dstbc_channel_settings;
 
 typedef struct {

@@ -12,7 +12,7 @@ typedef struct {
     const char *decoder; /* "itic", "mmpl" or "tracking" */
     dstbc_list delays;   /* symbols, one for each user, spanning less than one symbol */
     dstbc_list gains_db; /* one for each user, or empty */
-    dstbc_list cfo;      /* known carrier offsets in cycles a symbol, or empty */
+    dstbc_list cfo;      /* known carrier offsets in cycles per symbol, or empty */
     double snr_db;
     int rx_antennas;
     int frame_blocks;
@@ -26,7 +26,7 @@ typedef struct {
     /* tracking; 0 picks the default that suits the scheme */
     int paths;
     int decision_delay; /* blocks */
-    double doppler;     /* expected rate of fading, in cycles a symbol */
+    double doppler;     /* expected rate of fading, in cycles per symbol */
 } dstbc_decoder_settings;
 
 DSTBC_API dstbc_decoder_settings dstbc_decoder_defaults(void);

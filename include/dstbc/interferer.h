@@ -18,8 +18,9 @@ typedef struct {
      * within one symbol rate while they are on, and for a recording that of its loudest
      * hundredth. */
     double level_db;
-    double frequency; /* cycles a symbol; NAN for 0.3 as a tone, 1.6 as a neighbour, else
-                         0 */
+    double
+        frequency; /* cycles per symbol; NAN for 0.3 as a tone, 1.6 as a neighbour, else
+                      0 */
     double burst_symbols;
     double duty;                    /* the share of the time that bursts are on */
     const dstbc_complex *recording; /* it is copied */

@@ -15,10 +15,10 @@ typedef enum {
 typedef struct {
     dstbc_pulse_shape shape;
     double rolloff;  /* RRC: 0.1 to 1 */
-    dstbc_list taps; /* TAPS: at the user's samples a symbol; any scale */
+    dstbc_list taps; /* TAPS: at the user's samples per symbol; any scale */
 } dstbc_pulse;
 
-/* The pulse at `sps` samples a symbol, scaled so that its squares sum to `sps`.
+/* The pulse at `sps` samples per symbol, scaled so that its squares sum to `sps`.
  * `taps` has room for DSTBC_MAX_PULSE_SYMBOLS * sps values. */
 DSTBC_API dstbc_status dstbc_pulse_taps(const dstbc_pulse *settings, int sps,
                                         double *taps, size_t *count, dstbc_error *error);

@@ -30,7 +30,7 @@ typedef struct {
     size_t bytes;
     double start;  /* the burst's first sample, quiet edge included, in input samples */
     double length; /* in input samples */
-    double cfo;    /* cycles a symbol */
+    double cfo;    /* cycles per symbol */
     double snr_db;
     const char *fec;   /* "none" or "1/2"; the text lasts for ever */
     const char *retry; /* the name of the one that saved it, or "none" */
@@ -65,7 +65,7 @@ typedef struct {
 } dstbc_input_counts;
 
 typedef struct {
-    double frequency; /* cycles a symbol */
+    double frequency; /* cycles per symbol */
     double level_db;
 } dstbc_tone;
 
@@ -89,7 +89,7 @@ typedef struct {
     const char *decoder; /* for the payload: "tracking", "itic" or "mmpl" */
     int method;          /* of "itic" and "mmpl" */
     int paths;           /* of the tracker; 0 for the default */
-    double max_cfo;      /* carrier offsets are searched to this, in cycles a symbol */
+    double max_cfo;      /* carrier offsets are searched to this, in cycles per symbol */
     bool search;         /* false to take only what `dstbc_receiver_expect` announces */
 
     /* Called for each burst with a good header, on the caller's thread, from within any
@@ -101,7 +101,7 @@ typedef struct {
     double effort; /* work allowed for retries, in first passes; only for "tracking" */
     int threads;   /* the packets and their order do not depend on it */
     bool details;  /* gives each packet its channel and its points */
-    double carrier; /* where the signal lies in the input, in cycles a symbol */
+    double carrier; /* where the signal lies in the input, in cycles per symbol */
     bool swap_iq;   /* for an input with I and Q exchanged */
 
     /* NULL unless the input is live. Retries give way while it answers true. It may be

@@ -15,8 +15,8 @@ typedef struct {
     /* `decoder.decoder` is any name that `dstbc_sim_decoder` lists. The delays may span
      * many symbols for the tracking decoders. `soft` and `cfo` are not used. */
     dstbc_decoder_settings decoder;
-    dstbc_pulse pulse; /* own taps are at 16 samples a symbol */
-    double doppler;    /* cycles a symbol */
+    dstbc_pulse pulse; /* own taps are at 16 samples per symbol */
+    double doppler;    /* cycles per symbol */
     double rician_k;
     uint64_t seed;
 } dstbc_sim_settings;

@@ -213,7 +213,7 @@ private:
             return;
         if (sent->sps != double(d_sps))
             d_logger->warn(
-                "user {} sends {} samples a symbol, but this channel is set to {}",
+                "user {} sends {} samples per symbol, but this channel is set to {}",
                 sent->user, sent->sps, d_sps);
         for (const waveform &other : d_heard)
             if (other.user == sent->user)

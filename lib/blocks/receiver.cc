@@ -136,7 +136,7 @@ private:
     {
         if (sent.sps != d_sps)
             d_logger->warn(
-                "user {} sends {} samples a symbol, but this receiver is set to {}",
+                "user {} sends {} samples per symbol, but this receiver is set to {}",
                 sent.user, sent.sps, d_sps);
         if (!sent.same_scheme(d_own))
             d_logger->warn("user {} sends another scheme than this receiver's",

@@ -96,7 +96,8 @@ void antenna::connect(link &to, int place, double start)
     to.path.reset();
     if (std::abs(ppm) > MOST_PPM) {
         UHD_LOG_WARNING("VIRTUAL", "a radio that sends at "
-                                       << from.rate << " samples a second is not heard");
+                                       << from.rate
+                                       << " samples per second is not heard");
         return;
     }
     to.next = int64_t(std::ceil(start * from.rate));

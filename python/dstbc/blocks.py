@@ -73,8 +73,8 @@ class frame_sync(_native.frame_sync):
 class channel(_native.channel):
     """Every user's antennas, user by user -> the receive antennas.
 
-    The impairments are `gains_db`, `cfo` (cycles a symbol) and `clock_ppm`, each with a
-    value for every user, and `doppler` (cycles a symbol), `rician_k`, `band_limit`
+    The impairments are `gains_db`, `cfo` (cycles per symbol) and `clock_ppm`, each with a
+    value for every user, and `doppler` (cycles per symbol), `rician_k`, `band_limit`
     (a share of the sample rate) and `dc_offset`.
 
     Echoes are `delay_spread` (rms, in symbols), or `echoes`: (delay in symbols, power in
@@ -112,7 +112,7 @@ class channel(_native.channel):
 
 
 class sampler(_native.sampler):
-    """The matched filter: for each antenna, one item a symbol for each user."""
+    """The matched filter: for each antenna, one item per symbol for each user."""
 
     def __init__(
         self,

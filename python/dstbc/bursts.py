@@ -22,7 +22,7 @@ MISALIGNED = (
 
 @dataclass(frozen=True)
 class Packet:
-    """`start` and `length` are in samples, and `cfo` in cycles a symbol.
+    """`start` and `length` are in samples, and `cfo` in cycles per symbol.
 
     With `details`, `channel` is the (M, N) gains at the preamble, and `points` the data
     symbols as received, with the other users removed, at unit mean power.
@@ -123,7 +123,7 @@ def modulate(
 class Receiver:
     """The burst receiver, for a stream that comes in pieces.
 
-    `max_cfo` is the largest carrier offset searched, in cycles a symbol. With `failed`,
+    `max_cfo` is the largest carrier offset searched, in cycles per symbol. With `failed`,
     packets whose CRC failed are returned too, with `intact` false. With `search` false,
     only the bursts announced through `expect` are decoded.
 
@@ -133,7 +133,7 @@ class Receiver:
     may come from a later call. If `live`, extra passes are shed whenever the threads fall
     far behind, or `set_behind` says that the caller has.
 
-    `carrier` is where the signal lies in the samples, in cycles a symbol, and `swap_iq`
+    `carrier` is where the signal lies in the samples, in cycles per symbol, and `swap_iq`
     is for samples with I and Q exchanged.
     """
 

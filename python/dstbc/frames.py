@@ -53,7 +53,7 @@ def sample(
 
 
 def pulse_taps(pulse: PulseLike, sps: int, rolloff: float = 0.5) -> Array:
-    """The pulse at `sps` samples a symbol, scaled so that its squares sum to `sps`."""
+    """The pulse at `sps` samples per symbol, scaled so that its squares sum to `sps`."""
     return take.pulse(pulse, rolloff).taps(take.whole("sps", sps))
 
 
@@ -65,8 +65,8 @@ class Decoder:
 
     `decoder` is "itic", "mmpl" or "tracking". `method`, `window` (of Method 2, in blocks)
     and `exhaustive` apply to the first two. `paths`, `decision_delay` (blocks) and
-    `doppler` (cycles a symbol) apply to the last. `cfo` gives known carrier offsets, in
-    cycles a symbol, with zero phase at the start of each frame.
+    `doppler` (cycles per symbol) apply to the last. `cfo` gives known carrier offsets, in
+    cycles per symbol, with zero phase at the start of each frame.
     """
 
     def __init__(

@@ -70,7 +70,7 @@ class interferer(_Arguments, _native.interferer):
     """The receive antennas -> the same, with a signal from a direction of its own added.
 
     `kind` is one of KINDS. `level_db` is over a user of unit power, and `frequency` is in
-    cycles a symbol. `recording` is samples, or the name of a file that `dstbc rx` reads.
+    cycles per symbol. `recording` is samples, or a file that `dstbc rx` reads.
     With no inputs connected, it is a source.
     """
 

@@ -57,8 +57,8 @@ class packet_meter(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """The receiver's PDUs -> one of QUANTITIES for each user, ten times a second.
 
     `delivered` is the percentage of the last 50 sequence numbers, `packet_rate` is in
-    packets a second, `cfo` is in cycles a symbol, and `delay` is the part of a symbol by
-    which a user's symbols follow user 0's. These two and `snr_db` are NaN while a
+    packets per second, `cfo` is in cycles per symbol, and `delay` is the part of a symbol
+    by which a user's symbols follow user 0's. These two and `snr_db` are NaN while a
     user is quiet.
     """
 

@@ -75,7 +75,7 @@ def _plot_throughput(points: Sequence[PacketPoint], path: PathLike, title: str) 
 
 
 def plot_packets(points: Sequence[PacketPoint], path: PathLike, title: str = "") -> None:
-    """Throughput and loss against load if there are several loads; else PER against SNR."""
+    """Throughput and loss against load if there are several; else PER against SNR."""
     if len({point.load for point in points}) > 1:
         return _plot_throughput(points, path, title)
     axes = new_axes("SNR (dB)", "Packet error rate", title)

@@ -112,13 +112,13 @@ def delivered(packets, sent):
 
 # name: (modulation, the receiver's decoder, the share required, traffic's arguments)
 CASES = {
-    "two users, 15 dB, 8 samples a symbol": (
+    "two users, 15 dB, 8 samples per symbol": (
         "bpsk",
         "tracking",
         0.98,
         dict(snrs_db=[15, 15]),
     ),
-    "two users, 15 dB, 4 samples a symbol": (
+    "two users, 15 dB, 4 samples per symbol": (
         "bpsk",
         "tracking",
         0.98,
@@ -175,7 +175,7 @@ NOT_BURSTS = ("noise", "tone", "qpsk")
 
 
 def not_bursts(kind, rng, count):
-    """Two antennas of noise, and a signal 20 dB above it, at 4 samples a symbol."""
+    """Two antennas of noise, and a signal 20 dB above it, at 4 samples per symbol."""
     wave = np.zeros(count)
     if kind == "tone":
         wave = np.exp(2j * np.pi * rng.uniform(-0.02, 0.02) * np.arange(count))

@@ -51,7 +51,7 @@ def swapped(air):
             r"\+100.0 kHz",
             dict(channel="--cfo 100k", change=swapped),
         ),
-        (["sps"], "5 samples a symbol", dict(tx="--sps 5")),
+        (["sps"], "5 samples per symbol", dict(tx="--sps 5")),
         (["scheme"], "alamouti qpsk", dict(tx="--modulation qpsk --fec 1/2")),
         (["scheme"], "single bpsk", dict(tx="--code single")),
         (["scheme"], "complex4 bpsk", dict(tx="--code complex4")),

@@ -137,7 +137,7 @@ graph.run()
     "second, words",
     [
         ("plain, 0", "two transmitters send as user 0"),
-        ("plain, 1, 4", "user 1 sends 4 samples a symbol"),
+        ("plain, 1, 4", "user 1 sends 4 samples per symbol"),
         ("dstbc.Scheme(modulation='qpsk'), 1", "user 1 sends another scheme"),
         ("plain, 1", None),
     ],

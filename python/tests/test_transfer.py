@@ -2,14 +2,16 @@
 """Repair packets, and files that take more than one pass."""
 
 import shutil
+import struct
 import tracemalloc
+import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
 from fuzz_transfer import fuzz
 from gnuradio.dstbc.transfer import FileChunks, Mailbox, Passes
-from helpers import DATA, random_file
+from helpers import DATA, command, random_file
 
 OUT = Path("user0.bin")
 
@@ -139,3 +141,34 @@ def test_memory_does_not_grow_with_the_file():
 def test_damaged_packets_and_notes_never_give_a_wrong_file():
     outcomes = list(fuzz(range(150)))
     assert min(outcomes.count(True), outcomes.count(False)) > 20
+
+
+def test_a_named_file_also_arrives_under_its_name():
+    data = random_file("photo.jpg", 700)
+    command("tx photo.jpg --name --output a")
+    command("rx a --users 1")
+    assert {p.name: p.read_bytes() for p in Path("received").iterdir()} == {
+        "user0.bin": data,
+        "photo.jpg": data,
+    }
+
+
+@pytest.mark.parametrize(
+    "sent, kept",
+    [
+        (b"../../x", "x"),
+        (b"C:\\x\\.bashrc", "bashrc"),
+        (b"..", "unnamed"),
+        (b"a\x1b[2J\0\n", "a_[2J__"),
+        (b"user1.bin", "sent-user1.bin.file"),
+        (b"taken.txt", "taken-2.txt"),
+    ],
+)
+def test_a_name_from_the_channel_is_only_a_name(sent, kept):
+    data, box = random_file("f", 10), Mailbox(Path("got"), 0)
+    Path("got/taken.txt").write_text("mine")
+    box.add(FileChunks("f")[0])
+    box.add(b"\xd5\x03" + struct.pack(">II", zlib.crc32(data), 10) + sent)
+    assert {p.name for p in Path("got").iterdir()} == {"user0.bin", "taken.txt", kept}
+    assert Path("got", kept).read_bytes() == data
+    assert Path("got/taken.txt").read_text() == "mine"

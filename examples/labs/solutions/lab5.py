@@ -7,9 +7,9 @@ Array = np.ndarray
 
 
 def carrier(heard: Array, sent: Array, sps: int) -> float:
-    """heard, sent: (n,), one burst at `sps` samples a symbol, lined up in time.
+    """heard, sent: (n,), one burst at `sps` samples per symbol, lined up in time.
 
-    Returns the carrier offset in cycles a symbol. It lies within 0.06 of zero.
+    Returns the carrier offset in cycles per symbol. It lies within 0.06 of zero.
     """
     symbols = 6
     lag = symbols * sps

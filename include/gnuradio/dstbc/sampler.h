@@ -9,7 +9,7 @@ namespace gr::dstbc
 {
 
 /*!
- * \brief The matched filter: for each antenna, one item a symbol for each user.
+ * \brief The matched filter: for each antenna, one item per symbol for each user.
  *
  * Delays count from the first sample, and afresh from each `frame_start` tag.
  */

@@ -54,7 +54,7 @@ void link_use_synchronous(link_model *link)
     }
 }
 
-/* Two samples a symbol, behind an ideal filter that passes the pulse's whole band. */
+/* Two samples per symbol, behind an ideal filter that passes the pulse's whole band. */
 void link_use_pulse(link_model *link, const double *delays, const pulse *shape)
 {
     double origin = partitions_of((dstbc_list){delays, link->users}).origin;

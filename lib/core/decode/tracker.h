@@ -19,7 +19,7 @@ typedef struct {
     int longest; /* the most taps in a view */
     int paths;
     int decision_delay; /* blocks */
-    double doppler;     /* cycles a symbol; 0 for the default */
+    double doppler;     /* cycles per symbol; 0 for the default */
     bool steady;        /* expects the channel to move less than by default */
     bool soft;
     bool diagonal; /* ignores how the gains' errors relate, as distinct preambles allow */

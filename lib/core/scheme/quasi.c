@@ -4,8 +4,9 @@
  * (u, v) is drawn jointly from one set of points, which gives the full diversity. */
 #include "scheme/scheme.h"
 
-/* For 1 and 2 bits a symbol. Point k has u at k steps round the circle, and v at `stride`
- * times as many. The angles are from python/tests/measurements/quasi_angles.py. */
+/* For 1 and 2 bits per symbol. Point k has u at k steps round the circle, and v at
+ * `stride` times as many. The angles are from python/tests/measurements/quasi_angles.py.
+ */
 static const struct {
     int stride;
     double u_angle; /* turns */

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whole flowgraphs at 4 samples a symbol, beside GNU Radio's own demodulator."""
+"""Whole flowgraphs at 4 samples per symbol, beside GNU Radio's own demodulator."""
 
 import warnings
 from functools import partial

@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     option(parser, "--band-limit", values.number, 0.8, "share of the sample rate passed")
     option(parser, "--dc-offset", values.number, 0, "relative to a user's amplitude")
     impairments.add_arguments(parser)
-    option(parser, "--sps", values.count, None, "samples a symbol, if not recorded")
+    option(parser, "--sps", values.count, None, "samples per symbol, if not recorded")
     option(parser, "--seed", values.whole, 1, "of the fading and the noise")
 
 

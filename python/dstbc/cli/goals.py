@@ -100,6 +100,7 @@ class Files:
                 closing.callback(box.close)
         for user, box in enumerate(self._mailboxes):
             found = [self._verdict(file) + self._history(file) for file in box.files]
+            found += [f"{path} is also {copy}" for path, copy in box.copies.items()]
             if box.other_payloads:
                 found.append(f"{box.other_path}: {box.other_payloads} other payloads")
             lines += [f"user {user}: {line}" for line in found or ["nothing arrived"]]

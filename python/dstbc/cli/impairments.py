@@ -78,7 +78,7 @@ def _at_rate(name: str, sample_rate: float) -> Array | str:
     if step == 1:
         return name
     if not 1e-3 <= sample_rate / own_rate <= 1e3:
-        raise ValueError(f"{name} has {own_rate:g} samples a second, too far from ours")
+        raise ValueError(f"{name} has {own_rate:g} samples per second, too far from ours")
     from scipy.signal import resample_poly  # slow to import
 
     samples = samples_of(name)[: int(limits.MAX_INTERFERER_SAMPLES / step)]

@@ -72,7 +72,7 @@ def add_waveform(parser: ArgumentParser, sps: Any = None, pulse: str = "rect") -
     )
     option(group, "--rolloff", values.number, None, "of rrc (default: 0.5)")
     if sps:
-        option(group, "--sps", sps, None, "samples a symbol (default: 8)")
+        option(group, "--sps", sps, None, "samples per symbol (default: 8)")
 
 
 def waveform(

@@ -54,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     option(link, "--rx-antennas", values.count, 2, "receive antennas")
     option(link, "--gains-db --gains", values.numbers, None, "one for each user")
     option(link, "--frame-blocks", values.count, 64, "data blocks in a frame")
-    option(link, "--doppler", values.number, 0, "cycles a symbol")
+    option(link, "--doppler", values.number, 0, "cycles per symbol")
     option(link, "--rician-k", values.number, 0, "line of sight over scatter")
 
     search = parser.add_argument_group("search")

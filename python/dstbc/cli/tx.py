@@ -49,6 +49,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     samples_out.add_format(parser)
     option(parser, "--user", values.whole, 0, "this transmitter's number, 0 to 31")
     option(parser, "--packet-size", values.count, 256, "bytes of the file in a packet")
+    option(
+        parser,
+        "--name",
+        str,
+        None,
+        "rx also keeps the file under this name (default: its own)",
+        nargs="?",
+        const=True,
+        metavar="NAME",
+    )
     option(parser, "--repeat", values.count, 1, "times to send the file")
     options.add_fec(parser, "none")
     option(
@@ -165,7 +175,7 @@ def _traffic(arguments: Namespace) -> Traffic:
         if repair is None:
             repair = default_repair(arguments.fec)
         chunks = FileChunks(arguments.file, arguments.packet_size)
-        passes = Passes(chunks, arguments.repeat, repair)
+        passes = Passes(chunks, arguments.repeat, repair, arguments.name)
         return Traffic(passes, len(passes), passes.largest)
     if arguments.repeat > 1 or arguments.repair:
         raise ValueError(
@@ -184,6 +194,12 @@ def run(arguments: Namespace) -> int:
         raise ValueError(f"--gap is {arguments.gap}; it must be at most {_LONGEST_GAP}")
     send = _record if arguments.usrp is None else _transmit
     wave = options.waveform(arguments)
+    if not arguments.file:
+        options.warn_if_typed(arguments, "--name", "with --link-test")
+    elif arguments.name is True:
+        if str(arguments.file) == "-":
+            raise ValueError("standard input has no name; give one as --name=NAME")
+        arguments.name = arguments.file.name
     with ExitStack() as stack:
         if arguments.file and is_pipe(arguments.file):
             arguments.file = stack.enter_context(spooled(arguments.file))

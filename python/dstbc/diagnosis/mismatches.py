@@ -113,7 +113,7 @@ def _symbol_rate(user: int, sps: float, rate: float | None) -> Finding:
     flags = f"--sps {sps:.7g}"
     if rate and sps != round(sps):
         flags = f"--symbol-rate {rate / sps / 1e3:.6g}k"
-    return Finding("sps", f"user {user} sends {sps:g} samples a symbol", flags)
+    return Finding("sps", f"user {user} sends {sps:g} samples per symbol", flags)
 
 
 def differences(

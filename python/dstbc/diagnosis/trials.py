@@ -12,7 +12,7 @@ from .._arguments import Array, PulseLike
 from ..bursts import Packet, Receiver
 from ..scheme import CODES, MODULATIONS, Scheme
 
-WIDEST_SEARCH = 0.25  # cycles a symbol
+WIDEST_SEARCH = 0.25  # cycles per symbol
 _PIECE = 1 << 14
 _USUAL_ROTATIONS = 0, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2  # times pi
 

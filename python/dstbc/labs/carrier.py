@@ -31,7 +31,7 @@ def check(work: Work) -> Iterator[str]:
         }
         theirs = work.call("carrier", (), heard[0, : sent.shape[1]], sent[0], sps)
         compare(f"the carrier at {snr_db} dB", theirs, ours, slips, 1e-3)
-        yield f"carrier agrees with ours at {snr_db} dB: {ours:+.3f} cycles a symbol"
+        yield f"carrier agrees with ours at {snr_db} dB: {ours:+.3f} cycles per symbol"
 
 
 def theory(snr_db: Any, needed_db: float) -> Any:

@@ -6,8 +6,6 @@ import struct
 import zlib
 from typing import Any
 
-import numpy as np
-
 from .containers import Folder
 from .datatypes import Datatype, sigmf_datatype
 from .sigmf import check_channels

@@ -16,7 +16,7 @@ class Joined:
                 if getattr(part, name) != getattr(first, name):
                     raise ValueError(
                         f"{part.files[0]} and {first.files[0]} differ in their "
-                        f"{name.replace('_', ' ')}, so they are not parts of one recording"
+                        f"{name.replace('_', ' ')}, so they cannot be joined"
                     )
         self.antennas, self.waveform = first.antennas, first.waveform
         self.sample_rate, self.frequency = first.sample_rate, first.frequency

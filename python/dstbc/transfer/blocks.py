@@ -23,7 +23,8 @@ from .outgoing import FileChunks, Passes, default_repair
 class file_sender(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
     """A file -> tagged bursts, as from `transmitter`. It ends when the file has gone.
 
-    `repair` is in percent; None gives 10 with a code, and otherwise 0.
+    `repair` is in percent; None gives 10 with a code, and otherwise 0. With `send_name`,
+    the file also arrives under its own name.
     """
 
     def __init__(
@@ -39,10 +40,12 @@ class file_sender(KeptByFlowgraph, gr.sync_block):  # type: ignore[misc]
         repair: float | None = None,
         repeat: int = 1,
         packet_size: int = 256,
+        send_name: bool = False,
     ) -> None:
         self._radio = Modulator(scheme, user, sps, pulse, rolloff, peak, fec)
         repair = default_repair(take.text("fec", fec)) if repair is None else repair
-        self._payloads = iter(Passes(FileChunks(path, packet_size), repeat, repair))
+        name = Path(path).name if send_name else None
+        self._payloads = iter(Passes(FileChunks(path, packet_size), repeat, repair, name))
         super().__init__("dstbc_file_sender", None, [np.complex64] * scheme.tx_antennas)
         self._rest = np.zeros((scheme.tx_antennas, 0), np.complex64)
 

@@ -11,7 +11,8 @@ from .. import limits
 from .._files import BusyError, PathLike, check_outputs, commit, naming, open_partial
 from .incoming import IncomingFile
 from .leftovers import HOLES, RESUME, make_way
-from .payloads import Chunk, parse
+from .naming import copy_under_name
+from .payloads import Chunk, Name, parse
 
 
 class Mailbox:
@@ -26,6 +27,8 @@ class Mailbox:
         self._other: BinaryIO | None = None
         self.other_path = self._path("-other")
         self.other_payloads = 0
+        self._names: dict[Path, bytes] = {}
+        self.copies: dict[Path, Path] = {}  # of files, under their senders' names
         self._first = self._path("")
 
     def _path(self, tail: str) -> Path:
@@ -55,8 +58,14 @@ class Mailbox:
             with naming(file.path):
                 if isinstance(part, Chunk):
                     file.add(part.offset, part.data)
+                elif isinstance(part, Name):
+                    self._names.setdefault(file.path, part.data)
                 else:
                     file.add_repair(part)
+                if file.whole and file.path in self._names.keys() - self.copies.keys():
+                    self.copies[file.path] = copy_under_name(
+                        file.path, self._names[file.path]
+                    )
             return
         self._other = self._other or open_partial(self.other_path)
         with naming(self.other_path):
@@ -66,6 +75,7 @@ class Mailbox:
     def reopened(self) -> "Mailbox":
         """After `close`: goes on, with the whole files still counted."""
         self._files = {key: file for key, file in self._files.items() if file.whole}
+        self._names = {}
         self._other = None
         return self
 

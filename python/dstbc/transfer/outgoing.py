@@ -12,9 +12,18 @@ from .. import _arguments as take
 from .. import _native, limits
 from .._files import PathLike, naming
 from .erasure import SYMBOLS, Layout, repair_symbol
-from .payloads import CHUNK_HEADER, MAX_CHUNK, REPAIR_HEADER, Chunk, Repair, file_crc
+from .payloads import (
+    CHUNK_HEADER,
+    MAX_CHUNK,
+    REPAIR_HEADER,
+    Chunk,
+    Name,
+    Repair,
+    file_crc,
+)
 
 _SEQUENCES = 1 << 16
+_NAME_EVERY = 32  # packets
 
 
 @contextmanager
@@ -87,9 +96,16 @@ class Passes:
 
     A pass has `repair` percent more packets than the file has chunks. With any, later
     passes go on through each block's symbols, and repeat one only when all are used.
+    A `name` is sent twice at the start, and then now and again.
     """
 
-    def __init__(self, chunks: FileChunks, times: int = 1, repair: float = 0) -> None:
+    def __init__(
+        self,
+        chunks: FileChunks,
+        times: int = 1,
+        repair: float = 0,
+        name: str | None = None,
+    ) -> None:
         self._chunks, self._times = chunks, take.whole("repeat", times, 1)
         if not 0 <= take.real("repair", repair) <= limits.MAX_REPAIR_PERCENT:
             raise take.refuse(
@@ -106,17 +122,29 @@ class Passes:
             blocks = self._layout.blocks
             self._each += blocks * math.ceil(len(chunks) * repair / 100 / blocks)
             self.largest = REPAIR_HEADER + chunk
+        self._name = b""
+        if name is not None:
+            label = Name(chunks.crc, chunks.size, os.fsencode(name))
+            if not label.is_sound():
+                raise take.refuse("name", name, "from 1 to 255 bytes long")
+            self._name = label.pack()
+            self.largest = max(self.largest, len(self._name))
 
     def __len__(self) -> int:
-        return self._times * self._each
+        count = self._times * self._each
+        return count + (1 + -(-count // _NAME_EVERY)) * bool(self._name)
 
     def __iter__(self) -> Iterator[tuple[int, bytes]]:
-        if not self._layout:
-            return repeated(self._chunks, self._times)
-        return (
-            (count % _SEQUENCES, self._symbol(self._layout, count))
-            for count in range(len(self))
-        )
+        return ((n % _SEQUENCES, payload) for n, payload in enumerate(self._payloads()))
+
+    def _payloads(self) -> Iterator[bytes]:
+        for count in range(self._times * self._each):
+            if self._name and count % _NAME_EVERY == 0:
+                yield from [self._name] * (1 if count else 2)
+            if self._layout:
+                yield self._symbol(self._layout, count)
+            else:
+                yield self._chunks[count % len(self._chunks)]
 
     def _symbol(self, layout: Layout, count: int) -> bytes:
         index = count % (SYMBOLS * layout.blocks)

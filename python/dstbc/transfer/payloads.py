@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two kinds of payload that carry a file."""
+"""The kinds of payload that carry a file."""
 
 import struct
 import zlib
@@ -11,6 +11,7 @@ from .erasure import SYMBOLS, Layout
 _CHUNK = struct.Struct(">2sIII")
 _REPAIR = struct.Struct(">2sIIIBB")
 _CHUNK_MAGIC, _REPAIR_MAGIC = b"\xd5\x01", b"\xd5\x02"  # the second byte is the version
+_NAME, _NAME_MAGIC = struct.Struct(">2sII"), b"\xd5\x03"
 
 CHUNK_HEADER, REPAIR_HEADER = _CHUNK.size, _REPAIR.size
 MAX_CHUNK = _native.MAX_PAYLOAD - CHUNK_HEADER
@@ -56,9 +57,25 @@ class Repair(NamedTuple):
         )
 
 
-def parse(payload: bytes) -> Chunk | Repair | None:
+class Name(NamedTuple):
+    crc: int
+    size: int
+    data: bytes  # UTF-8
+
+    def pack(self) -> bytes:
+        return _NAME.pack(_NAME_MAGIC, *self[:-1]) + self.data
+
+    def is_sound(self) -> bool:
+        return 0 < len(self.data) < 256
+
+
+def parse(payload: bytes) -> Chunk | Repair | Name | None:
     """None for a payload that is no part of a file."""
-    kinds = (_CHUNK_MAGIC, _CHUNK, Chunk), (_REPAIR_MAGIC, _REPAIR, Repair)
+    kinds = (
+        (_CHUNK_MAGIC, _CHUNK, Chunk),
+        (_REPAIR_MAGIC, _REPAIR, Repair),
+        (_NAME_MAGIC, _NAME, Name),
+    )
     for magic, header, kind in kinds:
         if payload.startswith(magic) and len(payload) >= header.size:
             part = kind(*header.unpack_from(payload)[1:], payload[header.size :])

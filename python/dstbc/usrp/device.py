@@ -194,7 +194,7 @@ def open_radio(transmit: bool, wanted: RadioSettings) -> tuple[Any, float]:
     if abs(rate / wanted.rate - 1) > 1e-6:
         warnings.warn(
             f"the radio coerced the rate from {wanted.rate:.10g} to {rate:.10g} "
-            "samples a second, and that is used. The other radios need the same rate"
+            "samples per second, and that is used. The other radios need the same rate"
         )
     _set_front_ends(radio, wanted)
     if transmit and (wanted.gain or 0) >= (most := radio.get_gain_range(0).stop()) > 0:

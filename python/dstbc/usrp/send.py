@@ -105,8 +105,8 @@ class Sending:
         """Returns once the last burst has left. With a `delay`, in symbols, bursts go
         that far into slots.
 
-        `show` is told, now and then, how many packets have gone. Senders in one program start
-        `together`.
+        `show` is told, now and then, how many packets have gone. Senders in one program
+        start `together`.
         """
         symbol = self._sps / self._rate
         period = self._longest / self._rate + (gap + 1) * symbol + _GUARD_SECONDS

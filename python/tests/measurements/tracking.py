@@ -53,7 +53,9 @@ for snr_db in 14, 17, 20:
     row("10,000 blocks", snr_db, shown(long), long.errors, long.error_frames, long.bits)
 
 rates = [1e-4, 3e-4, 1e-3, 2e-3, 3e-3, 5e-3, 1e-2, 2e-2, 3e-2]
-axes = plots.new_axes("Doppler (cycles a symbol)", "Bit error rate", "Two users at 10 dB")
+axes = plots.new_axes(
+    "Doppler (cycles per symbol)", "Bit error rate", "Two users at 10 dB"
+)
 for label, decoder, told, dashes in (
     ("MMPL, Method 2", "mmpl", 0, "-"),
     ("Tracking, defaults", "tracking", 0, "-"),
