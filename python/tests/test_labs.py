@@ -63,6 +63,8 @@ def test_the_starter_is_not_written_yet(number):
         (7, "argmin", "argmax", "smallest eigenvalue"),
         (7, "quietest.conj()", "quietest", "conjugates"),
         (7, "quietest.conj() @ heard", "0 * heard[0]", "gives 0 of our 2"),
+        (8, "heard - channel", "channel", "That is the replica"),
+        (8, "heard @ sent.conj().T", "heard @ sent.T", r"needs \.conj"),
     ],
 )
 def test_a_typical_mistake_fails_with_its_hint(number, right, wrong, words):

@@ -230,9 +230,8 @@ def run(arguments: Namespace) -> int:
 
         plots.check_suffix(arguments.plot)
     results = _results_path(arguments)
-    check_outputs(
-        list(filter(None, [arguments.plot, arguments.log, results])), source.files
-    )
+    outputs = [path for path in (arguments.plot, arguments.log, results) if path]
+    check_outputs(outputs, source.files)
     if not arguments.link_test:
         options.warn_if_typed(arguments, "--json", "without --link-test")
     goal: Goal

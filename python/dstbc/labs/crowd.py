@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lab 7: turning the antennas away from a jammer."""
+"""Lab 7: steering a null at a jammer."""
 
 from typing import Any, Iterator
 
@@ -13,7 +13,7 @@ from ..scheme import Scheme
 from . import charts, signals
 from .work import Mistake, Work
 
-COLUMNS = "nothing", "the code", "and the filter", "and the retries"
+COLUMNS = "nothing", "FEC", "and the filter", "and extra passes"
 _TROUBLES = "Wi-Fi", "Neighbour", "Strong user", "Jammer"
 
 
@@ -47,7 +47,7 @@ def check(work: Work) -> Iterator[str]:
             raise Mistake(
                 f"one pass over yours gives {len(packets)} of our {len(ours)} packets"
             )
-        yield f"{words}; one pass gives {len(packets)} packets, our retries {len(ours)}"
+        yield f"{words}; one pass gives {len(packets)} packets, our receiver {len(ours)}"
 
 
 def plot(work: Work, readings: Array) -> Any:

@@ -33,7 +33,8 @@ class FramePanel(QtWidgets.QGroupBox):
         for row, labels in enumerate([headings, *self.cells]):
             for column, label in enumerate(labels):
                 grid.addWidget(label, row, column)
-        self.warning = QtWidgets.QLabel(wordWrap=True)
+        self.warning = QtWidgets.QLabel()
+        self.warning.setWordWrap(True)
         grid.addWidget(self.warning, source.users + 1, 0, 1, len(_HEADINGS))
         self.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         every(self, 0.25, self.refresh)

@@ -41,7 +41,7 @@ class Timeline:
     """A row for each user. The fill, not the colour, tells what became of a burst."""
 
     def __init__(self, layout: Any, users: int, seconds: float, **place: Any) -> None:
-        title = "Bursts: ■ delivered, ⬓ saved by a retry, □ lost"
+        title = "Bursts: ■ delivered, ⬓ by an extra pass, □ lost"
         plot = new_plot(layout, title, bottom="seconds", **place)
         plot.setRange(xRange=(-seconds, 0), yRange=(-0.5, users - 0.5), padding=0)
         plot.invertY()

@@ -152,7 +152,7 @@ class _Trials:
     def _channel(self, delay: float, snr_db: float, seed: int, **own: Any) -> Channel:
         link = self._link
         shape = link.scheme.tx_antennas, link.rx_antennas, link.sps
-        settings = {"band_limit": 0.8, **link.impairments, **own}
+        settings: dict[str, Any] = {"band_limit": 0.8, **link.impairments, **own}
         return Channel(*shape, [delay], snr_db, seed, 0, **settings)
 
     def _interferers(self, seed: int) -> list[Interferer]:

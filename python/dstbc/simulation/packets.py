@@ -65,8 +65,9 @@ def packet_sweep(
     loads: list[Any] = [None] if load is None else take.reals("load", load)
     if not loads:
         raise take.refuse("load", load, "at least one value")
+    take.scheme(scheme)
     link.setdefault("users", 2 if load is None else _native.MAX_BURST_USERS)
-    links = [PacketLink(packets, each, take.scheme(scheme), **link) for each in loads]
+    links = [PacketLink(packets, each, scheme, **link) for each in loads]
     return Sweep(
         links, snr_db, [each.trials for each in links], point=PacketPoint.measured
     )

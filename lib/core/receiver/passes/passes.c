@@ -157,7 +157,7 @@ static bool suits_tracker(const turbo *owner, const soft_burst *burst)
     bool uncoded = burst->stage == STAGE_PAYLOAD && burst->header.fec == FEC_NONE;
     return turbo_has_ended(owner, burst) &&
            (!owner->cancel.states ||
-            (!burst->tentative && !is_beyond_repair(burst) &&
+            (!burst->tentative && !is_beyond_repair(owner, burst) &&
              together <= (uncoded ? DSTBC_MAX_TRACKED_USERS : MOST_JOINT)));
 }
 

@@ -18,11 +18,12 @@ enum { MOST_STALLS = 6 };
 static const double SURE = 0.02;
 static const double TRIFLE = 1e-3;
 
-bool is_beyond_repair(const soft_burst *burst)
+bool is_beyond_repair(const turbo *owner, const soft_burst *burst)
 {
     return burst->stage == STAGE_PAYLOAD && burst->header.fec != FEC_NONE &&
            burst->known < burst->blocks && burst->advised == 0 &&
-           soft_burst_uncertainty(burst) < SURE;
+           soft_burst_uncertainty(burst) < SURE &&
+           soft_burst_level(burst) < 1.3 * owner->floor.level;
 }
 
 /* The users worth looking for in a hop, and its level. */
@@ -47,7 +48,7 @@ bool trouble_find(trouble *self)
     self->from = INFINITY;
     self->to = -INFINITY;
     EACH_ENTRY (each, list) {
-        if (turbo_has_failed(self->owner, each) && !is_beyond_repair(each)) {
+        if (turbo_has_failed(self->owner, each) && !is_beyond_repair(self->owner, each)) {
             self->from = fmin(self->from, each->start);
             self->to = fmax(self->to, soft_burst_end(list, each));
         }
@@ -118,7 +119,7 @@ static bool is_mendable(const turbo *owner, const soft_burst *burst)
 {
     return owner->cancel.states && !burst->settled &&
            soft_burst_is_complete(&owner->cancel.bursts, burst) &&
-           !is_beyond_repair(burst);
+           !is_beyond_repair(owner, burst);
 }
 
 /* While a burst that overlaps it has yet to end, there is more to gain by waiting. */

@@ -24,8 +24,9 @@ bool trouble_find(trouble *self);
 /* Moves `first_hop` on, as far as this time. */
 void trouble_forget(trouble *self, double until);
 
-/* Whether the burst's symbols are so sure that only its sender can be at fault. */
-bool is_beyond_repair(const soft_burst *burst);
+/* Whether the burst's symbols are so sure, and leave so little, that only its sender can
+ * be at fault. */
+bool is_beyond_repair(const turbo *owner, const soft_burst *burst);
 
 bool subtract_packets(trouble *self);
 bool iterate_with_fec(trouble *self);

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Lab 8, solved: interference cancellation."""
+
+import numpy as np
+
+Array = np.ndarray
+
+
+def cancel(heard: Array, sent: Array) -> Array:
+    """heard: (2, n) received samples. sent: (2, n), what the strong user's antennas sent.
+
+    Returns (2, n): `heard` without that user.
+    """
+    channel = heard @ sent.conj().T @ np.linalg.inv(sent @ sent.conj().T)
+    return heard - channel @ sent
+
+
+# The offered load; the throughput with one receive antenna; and with two.
+READINGS = [
+    (1, None, None),
+    (2, None, None),
+    (4, None, None),
+    (6, None, None),
+    (8, None, None),
+]
