@@ -14,8 +14,8 @@ def turn_away(heard: Array) -> Array:
     raise NotImplementedError
 
 
-# The percentage of user 1's packets that arrive, with no remedy; with the code; with
-# the filter too; and with the retries too.
+# The percentage of user 1's packets that arrive, with no remedy; with the filter; with
+# the extra passes too; and with FEC too.
 READINGS = [
     (None, None, None, None),  # Wi-Fi
     (None, None, None, None),  # the neighbour

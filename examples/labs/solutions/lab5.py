@@ -20,10 +20,10 @@ def carrier(heard: Array, sent: Array, sps: int) -> float:
 
 # SNR (dB), and the percentage of user 1's packets that arrive.
 READINGS = [
-    (-4, 6),
-    (-2, 34),
-    (0, 66),
-    (2, 90),
-    (4, 100),
+    (-4, 10),
+    (-2, 48),
+    (0, 74),
+    (2, 96),
+    (4, 98),
     (6, 100),
 ]

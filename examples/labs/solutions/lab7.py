@@ -17,8 +17,8 @@ def turn_away(heard: Array) -> Array:
     return quietest.conj() @ heard
 
 
-# The percentage of user 1's packets that arrive, with no remedy; with the code; with
-# the filter too; and with the retries too.
+# The percentage of user 1's packets that arrive, with no remedy; with the filter; with
+# the extra passes too; and with FEC too.
 READINGS = [
     (0, 76, 100, 100),  # Wi-Fi
     (0, 0, 100, 100),  # the neighbour

@@ -73,7 +73,7 @@ static double spread_with(const slot_meter *self, double start)
 static double gather_users(slot_meter *self, unsigned sought)
 {
     double misalignment = 0;
-    sighting other;
+    sighting other = {0};
     while (sought && find_another(self, sought, &other)) {
         double start = other.start * self->window.sps / 2;
         sought &= ~(1U << other.user);

@@ -13,7 +13,7 @@ from ..scheme import Scheme
 from . import charts, signals
 from .work import Mistake, Work
 
-COLUMNS = "nothing", "FEC", "and the filter", "and extra passes"
+COLUMNS = "nothing", "the filter", "and extra passes", "and FEC"
 _TROUBLES = "Wi-Fi", "Neighbour", "Strong user", "Jammer"
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The labs' readings: the least and the most of five runs. Arguments choose the labs."""
+"""The labs' readings: the least and the most of two runs. Arguments choose the labs."""
 
 import re
 
@@ -25,7 +25,7 @@ def numbers(reading):
 
 def measure(name, wait, settings, **changes):
     runs = []
-    for seed in range(1, 6):
+    for seed in range(1, 3):
         for block in "channel", "channel_1x1", "channel_2x1", "channel_2x2":
             changes[block] = dict(seed=str(seed))
         flags = *wait.split(), "--steps", *settings
@@ -82,9 +82,9 @@ with scratch_folder():
         changes = {}
         for remedy in (
             {},
-            dict(transmitter_1=dict(fec="'1/2'")),
             dict(clean=value(True)),
             dict(effort=value(3)),
+            dict(transmitter_1=dict(fec="'1/2'")),
         ):
             changes.update(remedy)
             measure("lab7_crowded_band", "--seconds 7", troubles, **changes)

@@ -7,7 +7,7 @@ from gnuradio import dstbc  # isort: skip
 from gnuradio.dstbc.packet_plots import plot_packets
 from gnuradio.dstbc.simulation import save_packet_results
 
-LOADS = {1: [0.5, 1, 2, 3, 4, 5], 2: [2, 4, 6, 7, 8, 9, 10], 4: [6, 10, 13, 16, 19]}
+LOADS = {1: [1, 2, 3, 4, 5], 2: [3, 6, 7, 8, 10], 4: [9, 13, 16, 19]}
 
 points = []
 for antennas, loads in LOADS.items():

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets delivered in the standard air. Arguments choose among its parts.
 
-    standard.py [weak] [clean] [crowded] [hard] [endless] [curves] [CASE] [RECORDING ...]
+    standard.py [weak] [clean] [crowded] [hard] [endless] [CASE] [RECORDING ...]
 """
 
 import sys
@@ -15,7 +15,6 @@ from standard_air import (
     HARD,
     STANDARD,
     UNCODED,
-    decaying,
     recorded,
 )  # isort: skip
 from gnuradio.dstbc import plots
@@ -35,7 +34,7 @@ def draw(name, xlabel, title, x, curves):
         row(label, *shares)
         axes.plot(x, shares, look, color=colour, label=label, markerfacecolor="white")
     axes.set_ylim(-2, 102)
-    axes.legend(loc="lower right" if name == "delivery" else "center left")
+    axes.legend(loc="lower right")
     plots.save(axes, DOCS / f"images/{name}.png")
 
 
@@ -71,26 +70,6 @@ for name, (air, _) in HARD.items():
         f"{name}, endless"
     ):
         row(f"{name}, endless", percent(air.but(endless=True)))
-
-if wanted("curves"):
-    tries = {"With extra passes": None, "One pass": 0}
-    users, leads = range(2, 13, 2), range(0, 51, 10)
-    crowds = [STANDARD.but(users=count, size=128) for count in users]
-    draw(
-        "users",
-        "Users",
-        "Coded, 20 dB, two receive antennas",
-        users,
-        {k: [percent(air, 25, effort=e) for air in crowds] for k, e in tries.items()},
-    )
-    pairs = [STANDARD.but(lead_db=lead, echoes=decaying(0.1)) for lead in leads]
-    draw(
-        "near_far",
-        "The other user's lead (dB)",
-        "The weaker user, at 20 dB, with multipath",
-        leads,
-        {k: [percent(air, 100, effort=e) for air in pairs] for k, e in tries.items()},
-    )
 
 for path in filter(Path.is_file, map(Path, sys.argv[1:])):
     air = STANDARD.but(

@@ -53,7 +53,7 @@ static bool choose_scale(sample_store *self, const halves *input, int64_t first)
                                             input, m, first + part * TONE_STEP / PARTS),
                                         2 * TONE_STEP / PARTS));
     double typical = median(peaks, PARTS);
-    if (typical > 0 && fabs(log(typical * self->scale)) > log(TYPICAL_RANGE))
+    if (typical > 0 && fabs(log(typical * self->scale)) > logf(TYPICAL_RANGE))
         self->scale = clamp(1 / typical, 1e-36, 1e36);
     return self->scale != 1 || peaks[PARTS - 1] > RANGE || peaks[0] < 1 / TYPICAL_RANGE;
 }
