@@ -18,7 +18,11 @@ def cancel(heard: Array, sent: Array) -> Array:
 READINGS = [
     (1, None, None),
     (2, None, None),
+    (3, None, None),
     (4, None, None),
+    (5, None, None),
     (6, None, None),
+    (7, None, None),
     (8, None, None),
+    (10, None, None),
 ]

@@ -132,8 +132,9 @@ def test_the_files_example_moves_two_files():
 
 def test_in_the_crowded_band_only_the_coded_user_bears_the_wifi():
     flags = "--set", "wifi_db=25", "--packets", "30"
-    coded, uncoded = readings(EXAMPLES["crowded_band"], flags=flags)["arrived"]
-    assert coded >= 25 and uncoded < coded / 2
+    got = readings(EXAMPLES["crowded_band"], flags=flags)
+    coded, uncoded = got["arrived"]
+    assert got["delivered"][0] >= 85 and uncoded < coded / 2
 
 
 def test_lab_5_shows_the_impairments_that_are_set():
@@ -143,14 +144,14 @@ def test_lab_5_shows_the_impairments_that_are_set():
 
 
 def test_lab_7s_filter_answers_its_neighbour():
-    flags = "--set", "neighbour_db=30", "--seconds", "6"
+    flags = "--set", "neighbour_db=30", "--packets", "80"
     plain, cleaned = (
-        readings(EXAMPLES["lab7_crowded_band"], changes=changes, flags=flags)["arrived"][
-            1
-        ]
+        readings(EXAMPLES["lab7_crowded_band"], changes=changes, flags=flags)[
+            "delivered"
+        ][1]
         for changes in (None, dict(lab7_crowded_band={"clean": {"value": "True"}}))
     )
-    assert cleaned > 2 * plain
+    assert plain < 70 and cleaned > 90
 
 
 def test_the_usrp_transmitter_and_receiver_examples_move_packets():

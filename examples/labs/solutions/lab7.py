@@ -20,8 +20,8 @@ def turn_away(heard: Array) -> Array:
 # The percentage of user 1's packets that arrive, with no remedy; with the filter; with
 # the extra passes too; and with FEC too.
 READINGS = [
-    (0, 76, 100, 100),  # Wi-Fi
-    (0, 0, 100, 100),  # the neighbour
-    (0, 0, 0, 100),  # a strong user 0
-    (0, 0, 0, 100),  # the jammer
+    (22, 28, 40, 100),  # Wi-Fi
+    (36, 100, 100, 100),  # the neighbour
+    (78, 88, 98, 98),  # a strong user 0
+    (36, 38, 96, 100),  # the jammer
 ]

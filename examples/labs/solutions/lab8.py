@@ -17,9 +17,13 @@ def cancel(heard: Array, sent: Array) -> Array:
 
 # The offered load; the throughput with one receive antenna; and with two.
 READINGS = [
-    (1, None, None),
-    (2, None, None),
-    (4, None, None),
-    (6, None, None),
-    (8, None, None),
+    (1, 1.0, None),
+    (2, 1.96, None),
+    (3, 2.7, 3.0),
+    (4, 3.09, None),
+    (5, 2.97, None),
+    (6, None, 6.0),
+    (7, None, 6.95),
+    (8, None, 7.39),
+    (10, None, 7.34),
 ]

@@ -39,11 +39,11 @@ def asked_to_stop() -> Iterator[list[int]]:
 def _live_display(reception: Reception, goal: Goal) -> Callable[[], None]:
     """Redraws in place on a terminal, and elsewhere prints now and then."""
     terminal = sys.stderr.isatty()
-    due, shown, said = time.monotonic() + 0.25, "", output.lines_said
+    due, shown, said = 0.0, "", output.lines_said
 
     def show() -> None:
         nonlocal due, shown, said
-        if time.monotonic() < due:
+        if time.monotonic() < due or not (shown or reception.has_levels()):
             return
         lines = [
             reception.table(),

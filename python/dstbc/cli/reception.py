@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where `dstbc rx` sends what arrives, and what it says of it."""
 
+import math
 from typing import Callable, Sequence
 
 from .._arguments import Array
@@ -84,6 +85,11 @@ class Reception:
         """Whether one sent more bursts than chance would find, and none arrived."""
         counts = map(self._main.user_counts, range(self._main.users))
         return any(n.found > _FOUND_BY_CHANCE and not n.delivered for n in counts)
+
+    def has_levels(self) -> bool:
+        """The receiver's threads have none at first, and zeros never give any."""
+        plenty = self._main.input_counts().samples > 1 << 22
+        return plenty or max(self._main.air_report().levels_db) > -math.inf
 
     def levels(self) -> str:
         air = self._main.air_report()

@@ -80,7 +80,8 @@ def _point(row: Any) -> Point:
     if values["decoder"] not in list(DECODERS):
         raise ValueError(f"there is no decoder {values['decoder']!r}")
     _restore_rate(values)
-    settings = {name: row[name] for name in Curve().describe() if name in row}
+    known = Curve().describe().keys() - values.keys()
+    settings = {name: row[name] for name in row if name in known}
     if not isinstance(settings.get("delays", []), list):
         raise ValueError(
             f"a point's delays are {settings['delays']!r}, which is not a list"

@@ -62,9 +62,9 @@ def numbers_of(
     values = {name: row[name] for name in names}
     for name, value in values.items():
         if type(value) not in (int, float) and not (value is None and name in optional):
-            kind = "the text " * isinstance(value, str)
+            kind = "text, and " * isinstance(value, str)
             raise ValueError(
-                f"a point's {name} is {kind}{value!r}, which is not a number"
+                f"a point's {name} is {value!r}, which is {kind}not a number"
             )
     return values
 
