@@ -37,6 +37,11 @@ class FramePanel(QtWidgets.QGroupBox):
         self.warning.setWordWrap(True)
         grid.addWidget(self.warning, source.users + 1, 0, 1, len(_HEADINGS))
         self.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
+
+    def showEvent(self, event: object) -> None:
+        """Companion's window scrolls, and would otherwise open too small."""
+        top = self.window()
+        top.resize(max(top.width(), 620), max(top.height(), 440))
         every(self, 0.25, self.refresh)
 
     def _note(self, message: Any) -> None:
