@@ -8,11 +8,15 @@ from typing import Any
 
 from .. import _arguments as take
 from .. import _native, codebooks
+from .._files import PLOT_SUFFIXES
+from ..diagnosis.trials import WIDEST_SEARCH
 from ..scheme import CODES, MODULATIONS, Scheme
+from ..simulation.tables import DATA_SUFFIXES
 from ..usrp.settings import RadioSettings
 from . import values
 
 DECODERS = ("tracking", "itic", "mmpl")
+RESULT_SUFFIXES = DATA_SUFFIXES + PLOT_SUFFIXES
 DEFAULT_RATE = 1e6
 RADIO_PEAK = 0.7  # leaves room for the overshoot of the radio's own filters
 
@@ -104,7 +108,17 @@ def scheme_of(wave: dict[str, Any]) -> Scheme:
 
 def cfo_search(frequency: float | None, symbol_rate: float) -> float:
     """In cycles per symbol: enough for a radio's 10 ppm, if the frequency is known."""
-    return min(max(0.06, 10e-6 * (frequency or 0) / symbol_rate), 0.25)
+    return min(max(0.06, 10e-6 * (frequency or 0) / symbol_rate), WIDEST_SEARCH)
+
+
+def result_paths(arguments: Namespace) -> list[Path]:
+    """The tables and plots that --output names."""
+    paths: list[Path] = arguments.output or []
+    for path in paths:
+        if path.suffix.lower() not in RESULT_SUFFIXES:
+            endings = ", ".join(RESULT_SUFFIXES)
+            raise ValueError(f"--output is {path}; it must end in {endings}")
+    return paths
 
 
 def add_workers(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any, Sequence
 
-from .._files import PLOT_SUFFIXES, check_outputs
+from .._files import check_outputs
 from ..simulation import DECODERS, Point, Sweep, save_results
 from ..simulation.sweep import curves_of
 from ..simulation.tables import DATA_SUFFIXES, save_rows
@@ -15,7 +15,6 @@ from .options import option
 from .output import DONE, table
 
 _MOST_FRAMES = 1_000_000  # when only the frames with errors are given
-_SUFFIXES = DATA_SUFFIXES + PLOT_SUFFIXES
 _PASSED_ON = (
     "rx_antennas gains_db frame_blocks doppler rician_k window exhaustive paths "
     "decision_delay expected_doppler seed"
@@ -41,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output --csv --plot",
         Path,
         None,
-        f"also write a file: {', '.join(_SUFFIXES)}; may be repeated",
+        f"also write a file: {', '.join(options.RESULT_SUFFIXES)}; may be repeated",
         action="append",
         metavar="FILE",
     )
@@ -113,10 +112,7 @@ def _run_packets(arguments: Namespace, outputs: list[Path]) -> int:
 
 
 def run(arguments: Namespace) -> int:
-    outputs = arguments.output or []
-    for path in outputs:
-        if path.suffix.lower() not in _SUFFIXES:
-            raise ValueError(f"--output is {path}; it must end in {', '.join(_SUFFIXES)}")
+    outputs = options.result_paths(arguments)
     if arguments.packets or arguments.load:
         return _run_packets(arguments, outputs)
     options.warn_if_typed(arguments, sim_packets.OWN_FLAGS, "without --packets")

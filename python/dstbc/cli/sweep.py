@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from .._files import PLOT_SUFFIXES, check_outputs
+from .._files import check_outputs
 from .._system import cores
 from ..bursts import Receiver
 from ..simulation.tables import DATA_SUFFIXES, save_rows
@@ -21,8 +21,6 @@ from .goals import LinkTest, link_table
 from .options import option
 from .output import DONE, FAILED, say
 from .reception import Reception
-
-_SUFFIXES = DATA_SUFFIXES + PLOT_SUFFIXES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,8 +45,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output --csv --plot",
         Path,
         None,
-        f"also write a file: {', '.join(_SUFFIXES)}; may be repeated. A table comes with "
-        "its plot, unless one is named",
+        f"also write a file: {', '.join(options.RESULT_SUFFIXES)}; may be repeated. "
+        "A table comes with its plot, unless one is named",
         action="append",
         metavar="FILE",
     )
@@ -146,10 +144,7 @@ def _measure(
 
 def _outputs(arguments: Namespace) -> tuple[list[Path], list[Path]]:
     """The tables and the plots."""
-    paths: list[Path] = arguments.output or []
-    for path in paths:
-        if path.suffix.lower() not in _SUFFIXES:
-            raise ValueError(f"--output is {path}; it must end in {', '.join(_SUFFIXES)}")
+    paths = options.result_paths(arguments)
     tables = [path for path in paths if path.suffix.lower() in DATA_SUFFIXES]
     plots = [path for path in paths if path not in tables]
     plots = plots or [path.with_suffix(".png") for path in tables[:1]]
